@@ -1,0 +1,3 @@
+"""United States population futures that you can query."""
+
+__version__ = "0.1.0"

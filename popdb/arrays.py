@@ -1,0 +1,39 @@
+"""Array types, and small operations that several packages share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+SEXES = ("female", "male")
+FEMALE, MALE = 0, 1
+AGE_STEP = 5
+# First ages of 0-19, 20-29, 30-54, 55-69 and 70+, the groups of Striessnig and others (2019).
+BROAD_AGES = (0, 20, 30, 55, 70)
+BROAD_AGE_NAMES = ("0-19", "20-29", "30-54", "55-69", "70+")
+
+
+def ratio(numerator: ArrayLike, denominator: ArrayLike, default: float = 0.0) -> Array:
+    """Divide, giving `default` where the denominator is zero or unknown."""
+    top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
+    usable = (bottom != 0) & ~np.isnan(bottom)
+    return np.divide(top, bottom, out=np.full(top.shape, float(default)), where=usable)
+
+
+def sum_by(group: Array, values: Array, groups: int) -> Array:
+    """Sum the rows of `values` into `groups` rows."""
+    sums = np.zeros((groups, *values.shape[1:]))
+    np.add.at(sums, group, values)
+    return sums
+
+
+def close_ages(by_age: Array, groups: int) -> Array:
+    """Fold the oldest ages of the last axis into one open group, leaving `groups` groups."""
+    return np.add.reduceat(by_age, np.arange(groups), axis=-1)
+
+
+def broad_ages(by_age: Array) -> Array:
+    """Sum five-year groups on the last axis to the five broad ones."""
+    return np.add.reduceat(by_age, np.array(BROAD_AGES) // AGE_STEP, axis=-1)

@@ -1,0 +1,79 @@
+"""Commands for inputs."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from popdb.cli.app import Session, app, command
+from popdb.cli.output import Result, print_records, said
+
+if TYPE_CHECKING:
+    from popdb.jobs.load import Loaded
+
+
+@command(app)
+def load(
+    session: Session,
+    paths: Annotated[list[Path], Argument(help="Files, archives or folders.")],
+    name: Annotated[str | None, Option(help="The dataset's name. Default: its file's.")] = None,
+    year: Annotated[int | None, Option(help="Its year or vintage, if it does not say.")] = None,
+    series: Annotated[str | None, Option(help="Its national series: mid, low, high.")] = None,
+    encoding: Annotated[str | None, Option(help="Its text encoding, such as cp850.")] = None,
+    decimal: Annotated[str | None, Option(help="Its decimal mark: point or comma.")] = None,
+    crs: Annotated[str | None, Option(help="A layer's CRS, such as EPSG:5070.")] = None,
+    allow_unknown_counties: Annotated[
+        bool, Option("--allow-unknown-counties", help="Keep county codes that popdb does not know.")
+    ] = False,
+) -> Result:
+    """Load files, recognising each format by its content."""
+    from popdb.config.file import read_options
+    from popdb.jobs import load as job
+
+    options = read_options(
+        name,
+        year=year,
+        series=series,
+        encoding=encoding,
+        decimal=decimal,
+        crs=crs,
+        allow_unknown_counties=allow_unknown_counties,
+    )
+    loaded = job.load(session.database(create=True), [job.Request(path, options) for path in paths])
+    return Result(vars(loaded), lambda: show_loaded(loaded))
+
+
+def show_loaded(loaded: "Loaded", verb: str = "Loaded") -> None:
+    if loaded.new:
+        print_records(loaded.new, "dataset_id", "name", "version", "kind", "vintage")
+    for dataset in loaded.new:
+        for note in dataset["notes"]:
+            print(f"{dataset['name']}: {note}")
+    for path in loaded.skipped:
+        print(f"Skipped {path}: not a known format.")
+    known = len(loaded.datasets) - len(loaded.new)
+    print(f"{verb} {len(loaded.new)} new datasets; {known} were there already.")
+
+
+@command(app)
+def datasets(
+    session: Session,
+    delete: Annotated[
+        str | None, Option(help="Delete this dataset (id or NAME@VERSION) if no run uses it.")
+    ] = None,
+) -> Result:
+    """List the loaded datasets."""
+    from popdb.store import catalogue
+
+    database = session.database()
+    if delete is not None:
+        with database.writing(), database.transaction() as connection:
+            found = catalogue.named(catalogue.all_datasets(connection), delete)
+            catalogue.delete(connection, found["dataset_id"])
+        return said(
+            {"deleted": found["dataset_id"]}, f"Deleted {found['name']}@{found['version']}."
+        )
+    with database.transaction() as connection:
+        listed = catalogue.listing(connection)
+    columns = ("dataset_id", "name", "version", "kind", "vintage", "source", "publisher")
+    return Result({"datasets": listed}, lambda: print_records(listed, *columns))

@@ -1,0 +1,88 @@
+"""Commands that compute scenarios."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from popdb.cli.app import Session, app, command
+from popdb.cli.inputs import show_loaded
+from popdb.cli.output import Result, print_records, said
+
+if TYPE_CHECKING:
+    from popdb.jobs.sync import Synced
+
+ScenarioName = Annotated[str, Argument(help="A scenario in the configuration.")]
+ConfigFile = Annotated[Path, Option(help="The TOML configuration.")]
+Data = Annotated[Path | None, Option(help="The folder of inputs. Default: the configuration's.")]
+WorkerCount = Annotated[int | None, Option(min=1, help="Processes for grids. Default: all cores.")]
+
+
+@command(app)
+def project(
+    session: Session,
+    scenario: ScenarioName,
+    config: ConfigFile,
+    publish: Annotated[bool, Option(help="Make it the run that `report` shows.")] = True,
+) -> Result:
+    """Compute a scenario and store it as a run."""
+    from popdb.config.file import read_config
+    from popdb.jobs import project as job
+
+    settings = read_config(config)
+    chosen = settings.scenario(scenario)
+    run = job.project(session.database(create=True), scenario, chosen, settings.invented, publish)
+    state = "Stored" if run["is_new"] else "Nothing changed since"
+    return said(run, f"{state} {scenario}@{run['version']} (run {run['run_id']}).")
+
+
+@command(app)
+def allocate(
+    session: Session,
+    scenario: ScenarioName,
+    config: ConfigFile,
+    data: Data = None,
+    workers: WorkerCount = None,
+) -> Result:
+    """Spread a scenario's run over a grid."""
+    from popdb.config.file import read_config
+    from popdb.jobs import allocate as job
+    from popdb.jobs.sync import requests_of
+    from popdb.jobs.workers import Workers
+
+    settings = read_config(config)
+    chosen = settings.scenario(scenario)
+    requests = requests_of(settings, data or config.parent, True) if data else []
+    grid = job.allocate(
+        session.database(), scenario, chosen, requests, settings.invented, Workers(workers)
+    )
+    state = "Stored" if grid["is_new"] else "Nothing changed since"
+    return said(
+        grid, f"{state} allocation {grid['allocation_id']} of {scenario}@{grid['version']}."
+    )
+
+
+@command(app)
+def sync(
+    session: Session,
+    file: Annotated[Path, Argument(help="The TOML configuration.")],
+    data: Data = None,
+    only: Annotated[list[str] | None, Option(help="Just this scenario. Can be repeated.")] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show the plan; change nothing.")] = False,
+    workers: WorkerCount = None,
+) -> Result:
+    """Load, project, allocate and publish whatever is new or stale."""
+    from popdb.config.file import read_config
+    from popdb.jobs import sync as job
+    from popdb.jobs.workers import Workers
+
+    config = read_config(file)
+    requests = job.requests_of(config, data or file.parent, data is not None)
+    database = session.database(create=True)
+    synced = job.sync(database, config, requests, only or (), dry_run, Workers(workers))
+    return Result(synced.as_json(), lambda: _show(synced, dry_run), int(bool(synced.failed)))
+
+
+def _show(synced: "Synced", dry_run: bool) -> None:
+    show_loaded(synced.loaded, "Would load" if dry_run else "Loaded")
+    print_records(map(vars, synced.scenarios), "scenario", "status", "version", "reason")

@@ -1,0 +1,38 @@
+"""What every table of settings shares."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from popdb.errors import suggest
+from popdb.geography.states import place_code
+
+Year = Annotated[int, Field(ge=1900, le=2300)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+NotNegative = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+# A state or a county, as its FIPS code.
+Place = Annotated[str, AfterValidator(place_code)]
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key '{key}'. {suggest(key, cls.model_fields)}")
+        return given
+
+
+def check_name(name: str) -> str:
+    if not name or name != name.strip() or len(name) > 100 or not name.isprintable():
+        raise ValueError("a name must be 1 to 100 printable characters, with no space at its ends")
+    if "@" in name or name.isdigit():
+        raise ValueError("a name cannot hold '@' or be a number, since those name versions and ids")
+    return name
+
+
+Name = Annotated[str, AfterValidator(check_name)]

@@ -1,0 +1,104 @@
+"""A scenario: a method, its years, its inputs and its national control."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
+
+from popdb.config.base import Place, Settings, Year
+from popdb.config.grid import Grid
+from popdb.errors import suggest
+from popdb.methods.registry import DEFAULT_METHOD, METHODS
+
+
+class Control(Settings):
+    source: str | None = None
+    path: str | None = None
+    match: Literal["growth", "level"] = "growth"
+    ages: bool = True
+    # The name of a loaded table of state totals.
+    states: str | None = None
+
+    @model_validator(mode="after")
+    def _has_something(self) -> Self:
+        if self.source is None and (self.path or not self.states):
+            raise ValueError('a control needs a source, such as source = "ssp-2013"')
+        return self
+
+
+Pin = str | tuple[str, ...] | None
+
+
+class Pins(Settings):
+    """Datasets that a scenario must use, as NAME or NAME@VERSION."""
+
+    base: Pin = None
+    population: Pin = None
+    age_sex: Pin = None
+    births: Pin = None
+    deaths: Pin = None
+    migration: Pin = None
+    income: Pin = None
+    price_index: Pin = None
+    boundaries: Pin = None
+    national_path: Pin = None
+
+
+class Scenario(Settings):
+    method: str = DEFAULT_METHOD
+    base_year: Year
+    end_year: Year
+    observations_until: Year | None = None
+    region: Literal["nation", "contiguous"] | tuple[Place, ...] = "nation"
+    control: Control | None = None
+    inputs: Pins = Pins()
+    settings: SerializeAsAny[Settings] = Field(default=None, validate_default=True)
+    grid: Grid | None = None
+    optional: bool = False
+    description: str | None = None
+
+    @field_validator("method")
+    @classmethod
+    def _known_method(cls, method: str) -> str:
+        if method not in METHODS:
+            raise ValueError(f"unknown method '{method}'. {suggest(method, METHODS)}")
+        return method
+
+    @field_validator("settings", mode="before")
+    @classmethod
+    def _settings_of_method(cls, given: Any, info: ValidationInfo) -> Settings:
+        if "method" not in info.data:
+            return Settings()
+        return METHODS[info.data["method"]].settings.model_validate(given or {})
+
+    @field_validator("region", mode="before")
+    @classmethod
+    def _one_place_as_list(cls, region: Any) -> Any:
+        is_place = isinstance(region, str) and region not in ("nation", "contiguous")
+        return (region,) if is_place else region
+
+    @model_validator(mode="after")
+    def _years_agree(self) -> Self:
+        step = METHODS[self.method].step
+        if self.end_year <= self.base_year or (self.end_year - self.base_year) % step:
+            raise ValueError(f"end_year must follow base_year by a multiple of {step} years")
+        if self.last_observed_year < self.base_year:
+            raise ValueError("observations_until cannot be before base_year")
+        for year in self.grid.years if self.grid else ():
+            if year not in self.years:
+                raise ValueError(
+                    f"the grid year {year} is not a year of the run, which goes from "
+                    f"{self.base_year} to {self.end_year} in steps of {step}"
+                )
+        return self
+
+    @property
+    def years(self) -> range:
+        return range(self.base_year, self.end_year + 1, METHODS[self.method].step)
+
+    @property
+    def last_observed_year(self) -> int:
+        return self.observations_until or self.base_year
+
+    def resolved(self) -> dict[str, Any]:
+        """Everything that decides the county results, defaults included."""
+        return self.model_dump(mode="json", exclude={"grid", "optional", "description"})

@@ -1,0 +1,1 @@
+"""Demoland, an invented state, written in the agencies' own file layouts."""

@@ -1,0 +1,1 @@
+"""County codes, boundary changes, polygons and neighbours."""

@@ -1,0 +1,1 @@
+"""Lattices, baselines, suitability and allocation: arrays in, arrays out."""

@@ -1,0 +1,99 @@
+"""Spread the people of census points over the cells around them, within their own county.
+
+Each point has a bell-shaped kernel as wide as the gaps between it and its neighbours. A first pass
+over the blocks sums each kernel over the cells that may take people, and a second divides by that
+sum, so that every point keeps its people whatever coasts and block edges cut its kernel.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from popdb.arrays import Array
+from popdb.grid.lattice import METRES_PER_DEGREE, Window
+
+_NEIGHBOURS = 3
+_WIDEST_M = 15_000.0
+_REACH_IN_WIDTHS = 3.0
+# In cells. A point in a neighbour's cell must still reach a cell of its own county.
+_NARROWEST, _SHORTEST_REACH = 0.2, 2.5
+
+
+@dataclass(frozen=True)
+class Points:
+    longitude: Array
+    latitude: Array
+    county: Array  # numbered from 1
+    width_degrees: Array  # north to south
+    people: Array
+
+    def __getitem__(self, keep: Array) -> "Points":
+        return Points(*(values[keep] for values in vars(self).values()))
+
+    def reach(self, degrees: float) -> tuple[Array, Array]:
+        """In degrees of longitude and of latitude."""
+        tall = np.maximum(_REACH_IN_WIDTHS * self.width_degrees, _SHORTEST_REACH * degrees)
+        return tall / np.cos(np.radians(self.latitude)), tall
+
+    def boxes(self, degrees: float) -> Array:
+        wide, tall = self.reach(degrees)
+        x, y = self.longitude, self.latitude
+        return shapely.box(x - wide, y - tall, x + wide, y + tall)
+
+
+def on_globe(longitude: Array, latitude: Array) -> Array:
+    """Axes: (point, 3), in metres. Straight lines between these are near enough to distances."""
+    x, y = np.radians(longitude), np.radians(latitude)
+    radius = np.degrees(METRES_PER_DEGREE)
+    return radius * np.stack([np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)], axis=-1)
+
+
+def kernel_widths(longitude: Array, latitude: Array, spread: float, degrees: float) -> Array:
+    if not len(longitude):
+        return np.zeros(0)
+    places = on_globe(longitude, latitude)
+    gaps_m, _ = KDTree(places).query(places, k=list(range(2, _NEIGHBOURS + 2)))
+    width_m = np.minimum(spread * np.minimum(gaps_m, 10 * _WIDEST_M).mean(axis=1), _WIDEST_M)
+    return np.maximum(width_m / METRES_PER_DEGREE, _NARROWEST * degrees)
+
+
+def moved_inside(
+    longitude: Array, latitude: Array, county: Array, shapes: Array
+) -> tuple[Array, Array, int]:
+    """Move points that lie off their county's generalised polygon to its nearest edge."""
+    shapely.prepare(shapes)
+    own = shapes[county - 1]
+    is_off = ~shapely.intersects_xy(own, longitude, latitude) & ~shapely.is_missing(own)
+    strays = shapely.points(longitude[is_off], latitude[is_off])
+    edge = shapely.get_coordinates(shapely.shortest_line(own[is_off], strays))[::2]
+    longitude, latitude = longitude.copy(), latitude.copy()
+    longitude[is_off], latitude[is_off] = edge.T
+    return longitude, latitude, int(is_off.sum())
+
+
+def _kernels(points: Points, window: Window) -> tuple[Array, Array]:
+    """North-south and east-west factors, with axes (point, row) and (point, column)."""
+    wide, tall = points.reach(window.degrees)
+    factors = []
+    for offset, reach in (
+        (window.latitudes - points.latitude[:, None], tall),
+        (window.longitudes - points.longitude[:, None], wide),
+    ):
+        width = points.width_degrees * reach / tall
+        bell = np.exp(-0.5 * np.minimum(np.abs(offset) / width[:, None], 20) ** 2)
+        factors.append(bell * (np.abs(offset) <= reach[:, None]))
+    return factors[0], factors[1]
+
+
+def kernel_sums(points: Points, window: Window, room: Array) -> Array:
+    """Each point's kernel, summed over `room`: how readily each cell takes people."""
+    by_row, by_column = _kernels(points, window)
+    return np.einsum("pc,pc->p", by_row @ room, by_column)
+
+
+def spread(points: Points, window: Window, room: Array) -> Array:
+    """People per cell, where each point's `people` is already divided by its kernel's sum."""
+    by_row, by_column = _kernels(points, window)
+    return room * ((by_row.T * points.people) @ by_column)

@@ -1,0 +1,76 @@
+"""How a county's people are shared among its cells in one year.
+
+Every allocator sorts a county's cells into classes, and gives each class two numbers:
+
+    people in a cell = kept[class] · its baseline + added_per_km2[class] · its area
+
+So an allocator works on a county's short table of classes and never sees the cells, and the cells
+are filled block by block in any order.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from popdb.arrays import Array
+
+
+@dataclass(frozen=True)
+class Classes:
+    """One county's cells, summed by class."""
+
+    codes: Array
+    area_km2: Array
+    people: Array
+
+
+@dataclass(frozen=True)
+class Shares:
+    codes: Array
+    kept: Array
+    added_per_km2: Array
+
+    def fill(self, codes: Array, baseline: Array, area_km2: Array) -> Array:
+        """Cells of a class that the county does not have get nobody."""
+        tables = np.zeros((2, max(codes.max(), self.codes.max()) + 1))
+        tables[:, self.codes] = self.kept, self.added_per_km2
+        return tables[0][codes] * baseline + tables[1][codes] * area_km2
+
+
+def pro_rata(classes: Classes, people: float) -> Shares:
+    """Scale every cell alike. A county with an empty baseline is filled evenly."""
+    nothing = np.zeros(len(classes.codes))
+    if classes.people.sum() > 0:
+        return Shares(classes.codes, nothing + people / classes.people.sum(), nothing)
+    return Shares(classes.codes, nothing, nothing + people / classes.area_km2.sum())
+
+
+def tally(county: Array, codes: Array, baseline: Array, area_km2: Array) -> dict[str, Array]:
+    """Area and people of each county and class in a block, for the pairs that occur."""
+    numbers = np.flatnonzero(np.bincount(county.ravel()))
+    position = np.zeros(numbers[-1] + 1, np.int64)
+    position[numbers] = np.arange(len(numbers))
+    width = int(codes.max()) + 1
+    pair = (position[county] * width + codes).ravel()
+    area = np.bincount(pair, np.broadcast_to(area_km2, county.shape).ravel())
+    found = np.flatnonzero(area)
+    found = found[numbers[found // width] > 0]
+    return {
+        "county": numbers[found // width].astype(np.int32),
+        "code": (found % width).astype(np.int32),
+        "area_km2": area[found],
+        "people": np.bincount(pair, baseline.ravel())[found],
+    }
+
+
+def classes_by_county(tallies: list[dict[str, Array]]) -> dict[int, Classes]:
+    """Add up the blocks' tallies, in the order given."""
+    county, code, area, people = (
+        np.concatenate([each[name] for each in tallies])
+        for name in ("county", "code", "area_km2", "people")
+    )
+    pairs, index = np.unique(county.astype(np.int64) << 16 | code, return_inverse=True)
+    numbers, starts = np.unique(pairs >> 16, return_index=True)
+    columns = (pairs & 0xFFFF, np.bincount(index, area), np.bincount(index, people))
+    split = (np.split(column, starts[1:]) for column in columns)
+    return {int(number): Classes(*own) for number, *own in zip(numbers, *split, strict=False)}

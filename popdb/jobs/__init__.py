@@ -1,0 +1,1 @@
+"""Jobs join the readers, the models and the store."""

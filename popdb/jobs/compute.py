@@ -1,0 +1,63 @@
+"""Run a scenario's method, check the result, and store it as a run."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from popdb import __version__
+from popdb.config.scenario import Scenario
+from popdb.jobs.inputs import Gathered, gather
+from popdb.jobs.selection import Library, Selection, run_fingerprint
+from popdb.methods import invariants
+from popdb.methods.registry import METHODS
+from popdb.methods.types import Projection
+from popdb.store import catalogue, results, runs
+from popdb.store.database import Connection, Row
+
+
+def compute(
+    connection: Connection, library: Library, scenario: Scenario, selection: Selection
+) -> tuple[Gathered, Projection]:
+    started = time.perf_counter()
+    gathered = gather(connection, library, scenario, selection)
+    read = time.perf_counter()
+    # Threads would make the order of sums, and so the last digits, depend on the machine.
+    with threadpool_limits(1):
+        result = METHODS[scenario.method].project(gathered.inputs, scenario.settings)
+    invariants.check(gathered.inputs, result)
+    seconds = {"read": round(read - started, 2), "compute": round(time.perf_counter() - read, 2)}
+    diagnostics = gathered.diagnostics | result.diagnostics | {"seconds": seconds}
+    return gathered, replace(result, diagnostics=diagnostics)
+
+
+def store(
+    connection: Connection,
+    library: Library,
+    name: str,
+    scenario: Scenario,
+    selection: Selection,
+    computed: tuple[Gathered, Projection],
+) -> Row:
+    gathered, result = computed
+    about: dict[str, Any] = {
+        "scenario": name,
+        "method": scenario.method,
+        "method_version": METHODS[scenario.method].version,
+        "code_version": __version__,
+        "base_year": scenario.base_year,
+        "end_year": scenario.end_year,
+        "description": scenario.description,
+        "config": scenario.resolved(),
+        "fingerprint": run_fingerprint(library, scenario, selection),
+        "county_set_id": gathered.county_set_id,
+        "diagnostics": result.diagnostics,
+        "is_invented": library.invented,
+    }
+    inputs = gathered.inputs
+    run_id = results.write(
+        connection, about, selection.dataset_ids(), inputs.years, inputs.counties.fips, result
+    )
+    catalogue.analyze(connection)
+    return runs.by_id(connection, run_id)

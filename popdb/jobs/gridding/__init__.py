@@ -1,0 +1,1 @@
+"""The stages of an allocation, each split into one task per block."""

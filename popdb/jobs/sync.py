@@ -1,0 +1,139 @@
+"""Load, project, allocate and publish whatever is new or stale."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from popdb.config.file import Config
+from popdb.errors import InputError, MissingInputError, PopdbError
+from popdb.jobs import allocate, project
+from popdb.jobs.load import Loaded, Request, load_within
+from popdb.jobs.selection import Library
+from popdb.jobs.workers import Workers
+from popdb.progress import log
+from popdb.sources.options import ReadOptions
+from popdb.store import allocations, runs
+from popdb.store.database import Connection, Database
+
+
+@dataclass
+class Outcome:
+    scenario: str
+    # unchanged, updated, skipped or failed; in a dry run, stale.
+    status: str
+    reason: str
+    run_id: int | None = None
+    version: int | None = None
+    allocation_id: int | None = None
+
+
+@dataclass
+class Synced:
+    loaded: Loaded
+    scenarios: list[Outcome] = field(default_factory=list)
+
+    @property
+    def failed(self) -> list[Outcome]:
+        return [outcome for outcome in self.scenarios if outcome.status == "failed"]
+
+    def as_json(self) -> dict[str, Any]:
+        return vars(self.loaded) | {"scenarios": [vars(each) for each in self.scenarios]}
+
+
+def file_requests(config: Config, folder: Path) -> list[Request]:
+    """The files that the configuration names."""
+    return [
+        Request(folder / file.path, file.options(name, config.invented))
+        for name, file in config.files.items()
+        if not file.optional or (folder / file.path).exists()
+    ]
+
+
+def requests_of(config: Config, folder: Path, is_data_folder: bool) -> list[Request]:
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder. Check --data.")
+    paths = config.load if config.load is not None else ["."] * is_data_folder
+    plain = ReadOptions(invented=config.invented)
+    return [Request(folder / path, plain) for path in paths] + file_requests(config, folder)
+
+
+def sync(
+    database: Database,
+    config: Config,
+    requests: list[Request],
+    only: Sequence[str] = (),
+    dry_run: bool = False,
+    workers: Workers | None = None,
+) -> Synced:
+    for name in only:
+        config.scenario(name)
+    names = [name for name in config.scenarios if not only or name in only]
+    with database.writing():
+        with database.transaction() as connection:
+            synced = Synced(load_within(connection, requests))
+            library = Library(connection, config.invented)
+            if dry_run:
+                synced.scenarios = [_foresee(connection, library, config, name) for name in names]
+                connection.rollback()
+                return synced
+        for name in names:
+            try:
+                outcome = _update(database, library, config, name, workers or Workers())
+            except Exception as error:
+                outcome = _not_done(config, name, error)
+                log.debug("The traceback of that failure:", exc_info=True)
+            synced.scenarios.append(outcome)
+    return synced
+
+
+def _not_done(config: Config, name: str, error: Exception) -> Outcome:
+    reason = str(error) if isinstance(error, PopdbError) else f"{type(error).__name__}: {error}"
+    if isinstance(error, MissingInputError) and config.scenarios[name].optional:
+        return Outcome(name, "skipped", reason)
+    log.error("Scenario '%s' failed: %s", name, reason)
+    return Outcome(name, "failed", reason)
+
+
+def _foresee(connection: Connection, library: Library, config: Config, name: str) -> Outcome:
+    scenario = config.scenarios[name]
+    try:
+        planned = project.plan(connection, library, name, scenario)
+        gridded = scenario.grid and allocate.plan(connection, library, scenario, planned.current)
+    except PopdbError as error:
+        return _not_done(config, name, error)
+    if planned.current is None:
+        return Outcome(name, "stale", planned.reason)
+    run = planned.current
+    if gridded and gridded.current is None:
+        return Outcome(name, "stale", gridded.reason, run["run_id"], run["version"])
+    return Outcome(name, "unchanged", planned.reason, run["run_id"], run["version"])
+
+
+def _update(
+    database: Database, library: Library, config: Config, name: str, workers: Workers
+) -> Outcome:
+    """A run is published together with its grid, so readers never have one without the other."""
+    scenario = config.scenarios[name]
+    with database.transaction() as connection:
+        planned = project.plan(connection, library, name, scenario)
+        # Planned before the work, so that a missing layer costs no projection.
+        gridded = scenario.grid and allocate.plan(connection, library, scenario, planned.current)
+        run = planned.current or project.make_run(connection, library, name, scenario, planned)
+        was_published = runs.was_published(connection, run["run_id"])
+    outcome = Outcome(name, "unchanged", planned.reason, run["run_id"], run["version"])
+    allocation = gridded.current if gridded else None
+    if gridded and allocation is None:
+        allocation = allocate.make_grid(database, run, gridded, workers)
+        outcome.status = "updated"
+        outcome.reason = gridded.reason if planned.current else planned.reason
+    with database.transaction() as connection:
+        if allocation:
+            outcome.allocation_id = allocation["allocation_id"]
+            allocations.publish(connection, allocation)
+        # A user who went back to an earlier version keeps it until there is a newer one.
+        if not was_published:
+            runs.publish(connection, run)
+            outcome.status = "updated"
+            outcome.reason = "it was not yet published" if planned.current else planned.reason
+    return outcome

@@ -1,0 +1,1 @@
+"""County models: arrays in, arrays out."""

@@ -1,0 +1,124 @@
+"""The cohort-component method of McKee and others (2015), with life tables.
+
+    P(x + 5, t + 5) = P(x, t) · S(x) · (1 + m)⁵
+    P(0, t + 5) = 5 · Σ F(x) · W(x) · S(birth) · (1 + m)^2.5
+
+S is a survival ratio, m the yearly net migration rate, F fertility, and W the women of the step.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from popdb.arrays import AGE_STEP, FEMALE, SEXES, Array, ratio
+from popdb.errors import InputError
+from popdb.geography.counties import Counties
+from popdb.methods import vital_rates
+from popdb.methods.fitting import controlled_ages
+from popdb.methods.life_table import life_expectancy, survival_ratios
+from popdb.methods.settings import CohortComponentSettings, WhatIf
+from popdb.methods.types import Components, Inputs, Projection
+
+# So many tax filers, or children, give a county's own figure half the weight.
+_PRIOR_FILERS = 10_000.0
+_PRIOR_CHILDREN = 5_000.0
+_NO_SHRINKING = 1.0
+
+
+def project(inputs: Inputs, settings: CohortComponentSettings) -> Projection:
+    base, counties = inputs.ages, inputs.counties
+    assert base is not None and inputs.migration is not None
+    assert inputs.births is not None and inputs.deaths is not None
+    shrink = settings.shrink_small_counties
+    prior = vital_rates.COUNTY_PRIOR_EVENTS
+    fertility = vital_rates.fertility(inputs.births, counties, base, prior if shrink else 1)
+    mortality = vital_rates.mortality(inputs.deaths, counties, base, prior)
+    migration = migration_rates(inputs.migration, counties, _PRIOR_FILERS if shrink else 0)
+    newborn_sexes = sex_shares(base, _PRIOR_CHILDREN if shrink else _NO_SHRINKING)
+    factor = what_if_factors(settings.what_if, counties)
+
+    people, flows = [base], []
+    for step in range(1, len(inputs.years)):
+        elapsed = (step - 0.5) * AGE_STEP
+        improvement = (1 - settings.mortality_improvement) ** elapsed
+        half_life = settings.migration_half_life
+        fading = settings.migration_weight * (0.5 ** (elapsed / half_life) if half_life else 1)
+        moved, births, deaths, net_migration = advance(
+            people[-1],
+            fertility.county[:, FEMALE] * factor["fertility"][:, None],
+            mortality.county * improvement * factor["mortality"][:, None, None],
+            migration * fading * factor["migration"],
+            newborn_sexes,
+        )
+        people.append(controlled_ages(moved, counties.state, inputs.control, step))
+        flows.append((births, deaths, net_migration, (people[-1] - moved).sum(axis=(1, 2))))
+
+    ages = np.stack(people)
+    diagnostics: dict[str, Any] = {
+        "fertility": fertility.diagnostics,
+        "mortality": mortality.diagnostics,
+        "counties_with_their_state_migration_rate": int(np.isnan(inputs.migration[:, 0]).sum()),
+        "total_fertility_rate": float(AGE_STEP * fertility.nation[FEMALE].sum()),
+        "life_expectancy": dict(
+            zip(SEXES, life_expectancy(mortality.nation).tolist(), strict=True)
+        ),
+    }
+    if inputs.control.population is not None and any(not w.places for w in settings.what_if):
+        diagnostics["warnings"] = [
+            "The national control undoes most of a nationwide what-if. "
+            "Leave `control` out to see its whole effect."
+        ]
+    components = Components(*np.array(flows).transpose(1, 0, 2))
+    return Projection(ages.sum(axis=(2, 3)), ages, components=components, diagnostics=diagnostics)
+
+
+def advance(
+    people: Array, fertility: Array, death_rates: Array, migration_rate: Array, newborn_sexes: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Five years on: the people, and each county's births, deaths and net migration."""
+    newborn_survival, survival = survival_ratios(death_rates)
+    staying = np.maximum(1 + migration_rate, 0) ** AGE_STEP
+    survivors = people * survival
+    aged = np.zeros_like(people)
+    aged[..., 1:] = survivors[..., :-1]
+    aged[..., -1] += survivors[..., -1]
+    aged *= staying[:, None, None]
+
+    women = (people[:, FEMALE] + aged[:, FEMALE]) / 2
+    births = AGE_STEP * (fertility * women).sum(axis=1)
+    infants = births[:, None] * newborn_sexes * newborn_survival
+    # Children born within the step are there for half of its migration.
+    aged[..., 0] = infants * np.sqrt(staying)[:, None]
+
+    alive = survivors.sum(axis=(1, 2)) + infants.sum(axis=1)
+    deaths = people.sum(axis=(1, 2)) + births - alive
+    return aged, births, deaths, aged.sum(axis=(1, 2)) - alive
+
+
+def migration_rates(flows: Array, counties: Counties, prior_filers: float) -> Array:
+    """(inflow − outflow) / (non-migrants + outflow) a year, drawn toward the state's rate."""
+    inflow, outflow, non_migrants = np.nan_to_num(flows).T
+    net, filers = inflow - outflow, non_migrants + outflow
+    state_rate = ratio(np.bincount(counties.state, net), np.bincount(counties.state, filers))
+    prior = np.where(filers > 0, prior_filers, 1)
+    return (net + prior * state_rate[counties.state]) / (filers + prior)
+
+
+def sex_shares(base: Array, prior_children: float) -> Array:
+    """Axes: (county, sex). Shares at ages 0–4, drawn toward those of all counties."""
+    children = base[:, :, 0]
+    overall = ratio(children.sum(axis=0), children.sum(), default=0.5)
+    drawn = children + prior_children * overall
+    return drawn / drawn.sum(axis=1, keepdims=True)
+
+
+def what_if_factors(what_ifs: tuple[WhatIf, ...], counties: Counties) -> dict[str, Array]:
+    factors = {name: np.ones(len(counties)) for name in ("fertility", "mortality", "migration")}
+    for what_if in what_ifs:
+        for place in what_if.places:
+            if not counties.within((place,)).any():
+                raise InputError(f"The what-if names {place}, which is not in the run. Remove it.")
+        inside = counties.within(what_if.places or ("",))
+        for name, factor in factors.items():
+            factor[inside] *= getattr(what_if, name)
+    return factors

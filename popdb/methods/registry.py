@@ -1,0 +1,32 @@
+"""The methods by name. A method's module is imported only when it runs."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from popdb.methods import settings
+from popdb.methods.settings import MethodSettings
+
+if TYPE_CHECKING:
+    from popdb.methods.types import Inputs, Projection
+
+
+@dataclass(frozen=True)
+class Method:
+    module: str
+    # Raise it when the method's results change, so that `sync` recomputes its scenarios.
+    version: int
+    settings: type[MethodSettings]
+    needs_ages: bool = False
+    step: int = 5
+
+    def project(self, inputs: "Inputs", chosen: object) -> "Projection":
+        return import_module(f"popdb.methods.{self.module}").project(inputs, chosen)
+
+
+METHODS = {
+    "cohort-component": Method(
+        "cohort_component", 1, settings.CohortComponentSettings, needs_ages=True
+    ),
+}
+DEFAULT_METHOD = "cohort-component"

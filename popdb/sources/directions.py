@@ -1,0 +1,24 @@
+"""What each kind of input is, and how a user who lacks it can get it."""
+
+_FETCH = "`popdb fetch {} --data DIR` {}, and `popdb load DIR` loads it."
+_BY_SCRIPT, _BY_HAND = "downloads it", "prints the steps to export it"
+
+DIRECTIONS = {
+    "age_sex": ("county population by age and sex", _FETCH.format("ages", _BY_SCRIPT)),
+    "population": ("county population", _FETCH.format("totals income", _BY_SCRIPT)),
+    "births": ("NCHS births", _FETCH.format("wonder", _BY_HAND)),
+    "deaths": ("NCHS deaths", _FETCH.format("wonder", _BY_HAND)),
+    "migration": ("IRS migration", _FETCH.format("migration", _BY_SCRIPT)),
+    "income": ("BEA county income", _FETCH.format("income", _BY_SCRIPT)),
+    "price_index": ("a price index", _FETCH.format("prices", _BY_SCRIPT)),
+    "urban": ("the Census table of urban people and land", _FETCH.format("urban", _BY_SCRIPT)),
+    "block_group": ("block-group centres", _FETCH.format("centres", _BY_SCRIPT)),
+    "boundaries": ("county boundaries", _FETCH.format("boundaries", _BY_SCRIPT)),
+    "census": ("the Census national projections", _FETCH.format("projections", _BY_SCRIPT)),
+    "ssp": ("the SSP database", _FETCH.format("ssp", _BY_HAND)),
+}
+
+
+def lacking(subject: str, when: str = "") -> str:
+    what, how = DIRECTIONS[subject]
+    return f"It needs {what}{' ' * bool(when)}{when}, and none is loaded. {how}"

@@ -1,0 +1,87 @@
+"""Many rows at once: binary COPY in, data frames out."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from geoalchemy2 import Geometry
+from psycopg import sql
+from psycopg.types.json import Jsonb
+from sqlalchemy import ARRAY, Column, Table
+
+from popdb.store.database import Connection, driver
+
+# A geometry's binary form is its EWKB, so it travels as plain bytes.
+_WIRE_TYPES = {"Double": "float8", "Integer": "int4", "SmallInteger": "int2", "Text": "text"}
+_WIRE_TYPES |= {"Date": "date", "Boolean": "bool", "JSONB": "jsonb", "Geometry": "bytea"}
+_FLOAT8_OID = 701
+
+
+def copy_frame(connection: Connection, table: Table, frame: pd.DataFrame, **constants: Any) -> None:
+    """Append a frame whose columns are the table's. NaN becomes NULL."""
+    copy_columns(connection, table, {str(name): frame[name] for name in frame}, **constants)
+
+
+def copy_columns(
+    connection: Connection, table: Table, columns: dict[str, Any], **constants: Any
+) -> None:
+    """Append columns of equal length. A two-dimensional array fills an array column."""
+    length = len(next(iter(columns.values())))
+    encoded = {name: _encoded(table.c[name], values) for name, values in columns.items()}
+    for name, value in constants.items():
+        encoded[name] = _encoded(table.c[name], [value])[0], [value] * length
+    statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT BINARY)").format(
+        sql.Identifier(table.schema or "", table.name),
+        sql.SQL(", ").join(map(sql.Identifier, encoded)),
+    )
+    with driver(connection).cursor() as cursor, cursor.copy(statement) as copy:
+        copy.set_types([wire_type for wire_type, _ in encoded.values()])
+        for row in zip(*(values for _, values in encoded.values()), strict=True):
+            copy.write_row(row)
+
+
+def _encoded(column: Column[Any], values: Any) -> tuple[str, Iterable[Any]]:
+    kind = column.type
+    if isinstance(kind, ARRAY):
+        if type(kind.item_type).__name__ == "Text":
+            return "text[]", [list(each) for each in values]
+        if isinstance(values, np.ndarray) and values.ndim == 2:
+            return "bytea", _float_arrays(values)
+        return "bytea", [_float_arrays(v[None])[0] if np.ndim(v) else None for v in values]
+    wire_type = _WIRE_TYPES[type(kind).__name__]
+    if isinstance(kind, Geometry):
+        import shapely
+
+        geoms = shapely.set_srid(np.asarray(values, object), kind.srid)
+        return wire_type, shapely.to_wkb(geoms, include_srid=True)
+    if wire_type == "jsonb":
+        return wire_type, [Jsonb(each) for each in values]
+    series = pd.Series(values)
+    if wire_type.startswith("int"):
+        series = series.astype("Int64")
+    elif wire_type == "float8":
+        series = series.astype(float)
+    return wire_type, series.to_numpy(object, na_value=None).tolist()
+
+
+def _float_arrays(matrix: np.ndarray) -> list[bytes]:
+    """Each row in PostgreSQL's binary form for float8[], built for all rows at once."""
+    length = matrix.shape[1]
+    element = np.dtype([("size", ">i4"), ("value", ">f8")])
+    arrays = np.empty(len(matrix), [("header", ">i4", 5), ("elements", element, (length,))])
+    arrays["header"] = 1, 0, _FLOAT8_OID, length, 1  # dimensions, nulls, type, length, first index
+    arrays["elements"]["size"], arrays["elements"]["value"] = 8, matrix
+    return arrays.view(f"V{arrays.itemsize}").tolist()
+
+
+def read_frame(
+    connection: Connection, query: str, parameters: Sequence[Any] | dict[str, Any] = ()
+) -> pd.DataFrame:
+    """The query takes psycopg's placeholders."""
+    with driver(connection).cursor(binary=True) as cursor:
+        cursor.execute(query.encode(), parameters)
+        names = [column.name for column in cursor.description or ()]
+        frame = pd.DataFrame(cursor.fetchall(), columns=names)
+        floats = [c.name for c in cursor.description or () if c.type_code == _FLOAT8_OID]
+    return frame.astype(dict.fromkeys(floats, float))

@@ -1,0 +1,83 @@
+"""Which datasets there are, and what they cover."""
+
+from collections.abc import Iterable
+from dataclasses import fields
+
+from popdb.errors import InputError, MissingInputError, suggest
+from popdb.sources.preference import PARTIAL, Slice, preferred
+from popdb.store.database import Connection, Row, execute, rows
+
+
+def all_datasets(connection: Connection) -> list[Row]:
+    return rows(connection, "SELECT * FROM popdb.dataset ORDER BY dataset_id")
+
+
+def listing(connection: Connection) -> list[Row]:
+    return rows(connection, "SELECT * FROM report.dataset ORDER BY dataset_id")
+
+
+def files(connection: Connection) -> list[Row]:
+    return rows(connection, "SELECT dataset_id, sha256 FROM popdb.dataset_file")
+
+
+def all_slices(connection: Connection, invented: bool) -> list[Slice]:
+    found = rows(
+        connection,
+        f"""SELECT {", ".join(field.name for field in fields(Slice))}
+            FROM popdb.coverage JOIN popdb.dataset USING (dataset_id)
+            WHERE is_invented = :invented ORDER BY coverage_id""",
+        invented=invented,
+    )
+    return [Slice(parts=frozenset(row.pop("parts")), **row) for row in found]
+
+
+def refresh_preferred(connection: Connection) -> None:
+    """Record the choice that the views show. Invented data counts only while there is no other."""
+    slices = all_slices(connection, invented=False) or all_slices(connection, invented=True)
+    chosen = preferred(each for each in slices if each.standing != PARTIAL)
+    execute(connection, "DELETE FROM popdb.preferred")
+    execute(
+        connection,
+        """INSERT INTO popdb.preferred
+           SELECT id, string_to_array(areas, chr(10))
+           FROM unnest(CAST(:ids AS int[]), CAST(:areas AS text[])) AS chosen (id, areas)""",
+        ids=[each.coverage_id for each in chosen],
+        areas=["\n".join(each.areas) for each in chosen],
+    )
+
+
+def named(datasets: Iterable[Row], reference: str, what: str = "dataset") -> Row:
+    """The dataset called NAME (its newest version), NAME@VERSION, or by its file or its id."""
+    datasets = list(datasets)
+    name, _, version = reference.rpartition("@")
+    matches = [
+        each
+        for each in datasets
+        if reference in (each["name"], each["file_name"], str(each["dataset_id"]))
+        or (each["name"], str(each["version"])) == (name, version)
+    ]
+    if not matches:
+        known = {each["name"] for each in datasets}
+        raise MissingInputError(
+            f"No {what} named '{reference}' is loaded. "
+            + (suggest(reference, known) if known else "Load it with `popdb load`.")
+        )
+    return max(matches, key=lambda each: each["dataset_id"])
+
+
+def delete(connection: Connection, dataset_id: int) -> None:
+    users = rows(
+        connection,
+        "SELECT DISTINCT scenario, version FROM history.run_input WHERE dataset_id = :id",
+        id=dataset_id,
+    )
+    if users:
+        names = ", ".join(sorted(f"{user['scenario']}@{user['version']}" for user in users))
+        raise InputError(f"Dataset {dataset_id} is an input of {names}. Delete those runs first.")
+    execute(connection, "SELECT popdb.delete_dataset(:id)", id=dataset_id)
+    refresh_preferred(connection)
+
+
+def analyze(connection: Connection) -> None:
+    """Fresh statistics, without which the first queries on new rows are planned badly."""
+    execute(connection, "SELECT popdb.refresh_statistics()")

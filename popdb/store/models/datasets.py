@@ -1,0 +1,184 @@
+"""Datasets, and the observations and layers that they hold."""
+
+from geoalchemy2 import Geometry, Raster
+from sqlalchemy import (
+    ARRAY,
+    Boolean,
+    Column,
+    Date,
+    Double,
+    Index,
+    Integer,
+    SmallInteger,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.schema import SchemaItem
+
+from popdb.store.models.columns import (
+    document,
+    figures,
+    key,
+    lifecycle,
+    metadata,
+    owner,
+    people,
+    required,
+    serial,
+    year,
+)
+
+dataset = Table(
+    "dataset",
+    metadata,
+    serial("dataset_id"),
+    required("name"),
+    required("version", Integer),
+    required("kind"),
+    required("format"),
+    required("publisher"),
+    Column("vintage", SmallInteger),
+    Column("source", Text),
+    required("standing", SmallInteger),
+    required("file_name"),
+    required("sha256"),
+    required("reader_version", Integer),
+    document("options"),
+    Column("part_group", Text),
+    required("fingerprint"),
+    required("notes", ARRAY(Text)),
+    document("detail"),
+    required("is_invented", Boolean),
+    *lifecycle(),
+    UniqueConstraint("name", "version"),
+    UniqueConstraint("fingerprint"),
+)
+
+coverage = Table(
+    "coverage",
+    metadata,
+    serial("coverage_id"),
+    owner("dataset", key=False),
+    required("subject"),
+    required("area_level"),
+    required("year_from", SmallInteger),
+    required("year_to", SmallInteger),
+    Column("reference_date", Date),
+    document("areas"),
+    required("parts", ARRAY(Text)),
+)
+
+# Derived from `coverage` whenever a dataset comes or goes, so it is not frozen with the dataset.
+preferred = Table("preferred", metadata, owner("coverage"), required("areas", ARRAY(Text)))
+
+
+def _part(name: str, *columns: SchemaItem) -> Table:
+    return Table(name, metadata, owner("dataset"), *columns)
+
+
+def _vital_events(name: str, *columns: SchemaItem) -> Table:
+    return Table(
+        f"observed_{name}",
+        metadata,
+        owner("dataset", key=False),
+        required("area_level"),
+        required("fips"),
+        required("year_from", SmallInteger),
+        required("year_to", SmallInteger),
+        *columns,
+        Column("age_from", SmallInteger),
+        Column("age_to", SmallInteger),
+        *figures(name, "exposure"),
+        required("status"),
+    )
+
+
+dataset_file = _part("dataset_file", key("sha256"), required("file_name"))
+
+crosswalk = _part(
+    "crosswalk",
+    year(),
+    year("to_vintage"),
+    key("from_fips"),
+    key("to_fips"),
+    required("weight", Double),
+)
+
+raster_tile = _part(
+    "raster_tile",
+    key("tile_row", Integer),
+    key("tile_column", Integer),
+    required("rast", Raster(spatial_index=False)),
+)
+
+# By the subject that readers name.
+OBSERVATIONS = {
+    "population": _part(
+        "observed_population",
+        key("reference_date", Date),
+        key("fips"),
+        *people(),
+        *figures("births", "deaths", "international_migration", "domestic_migration"),
+        *figures("group_quarters"),
+    ),
+    "age_sex": _part(
+        "observed_age_sex",
+        key("reference_date", Date),
+        key("fips"),
+        key("sex"),
+        required("population", ARRAY(Double)),
+    ),
+    "births": _vital_events("births"),
+    "deaths": _vital_events("deaths", required("sex")),
+    "migration": _part(
+        "observed_migration",
+        year("year_from"),
+        key("fips"),
+        *figures("inflow", "outflow", "non_migrants"),
+        required("status"),
+    ),
+    "income": _part("observed_income", year(), key("fips"), *figures("personal_income"), *people()),
+    "urban": _part(
+        "observed_urban",
+        year(),
+        key("fips"),
+        *people(),
+        *people("urban_population"),
+        *figures("land_area_km2", "urban_area_km2"),
+    ),
+    "block_group": _part(
+        "block_group",
+        key("block_group"),
+        required("year", SmallInteger),
+        required("fips"),
+        *people(),
+        required("longitude", Double),
+        required("latitude", Double),
+    ),
+    "price_index": _part("price_index", year(), required("price_index", Double)),
+    "national_path": _part(
+        "national_path",
+        key("path"),
+        year(),
+        *figures("population", "gdp"),
+        Column("female", ARRAY(Double)),
+        Column("male", ARRAY(Double)),
+    ),
+    "projection": _part("loaded_projection", year(), key("fips"), *people()),
+    "county_name": _part("county_name", key("fips"), required("name")),
+    "county_shape": _part(
+        "county_shape",
+        key("fips"),
+        *figures("land_area_km2"),
+        required("geom", Geometry("MULTIPOLYGON", 4326, spatial_index=False)),
+    ),
+    "feature": _part(
+        "feature",
+        key("feature_id", Integer),
+        required("properties", JSONB),
+        required("geom", Geometry("GEOMETRY", 4326, spatial_index=False)),
+        Index(None, "geom", postgresql_using="gist"),
+    ),
+}

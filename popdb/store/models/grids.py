@@ -1,0 +1,115 @@
+"""Surfaces, which many runs share, and allocations, which are the grids of one run."""
+
+from geoalchemy2 import Geometry, Raster
+from sqlalchemy import (
+    Boolean,
+    CheckConstraint,
+    Column,
+    Index,
+    Integer,
+    LargeBinary,
+    SmallInteger,
+    Table,
+    UniqueConstraint,
+    text,
+)
+from sqlalchemy.schema import SchemaItem
+
+from popdb.store.models.columns import (
+    document,
+    key,
+    lifecycle,
+    metadata,
+    owner,
+    people,
+    required,
+    serial,
+    uses,
+    year,
+)
+
+
+def _block() -> list[SchemaItem]:
+    return [key("block_row", Integer), key("block_column", Integer)]
+
+
+def _rast() -> list[SchemaItem]:
+    return [
+        required("rast", Raster(spatial_index=False)),
+        CheckConstraint("st_srid(rast) = 4326", "srid"),
+    ]
+
+
+def _steps(name: str) -> Table:
+    """One row for each finished piece of work, with the sums that later steps need."""
+    return Table(
+        f"{name}_step",
+        metadata,
+        owner(name),
+        key("stage"),
+        *_block(),
+        required("sums", LargeBinary),
+    )
+
+
+surface = Table(
+    "surface",
+    metadata,
+    serial("surface_id"),
+    required("kind"),
+    required("fingerprint"),
+    document("diagnostics"),
+    *lifecycle(),
+    UniqueConstraint("fingerprint"),
+)
+surface_step = _steps("surface")
+surface_tile = Table("surface_tile", metadata, owner("surface"), *_block(), *_rast())
+
+allocation = Table(
+    "allocation",
+    metadata,
+    serial("allocation_id"),
+    owner("run", key=False),
+    required("version", Integer),
+    required("allocator"),
+    required("code_version"),
+    document("config"),
+    required("fingerprint"),
+    document("diagnostics"),
+    Column("is_published", Boolean, nullable=False, server_default="false"),
+    *lifecycle(),
+    UniqueConstraint("run_id", "version"),
+    CheckConstraint("status = 'finished' OR NOT is_published", "published"),
+    Index("allocation_published_idx", "run_id", unique=True, postgresql_where=text("is_published")),
+)
+allocation_step = _steps("allocation")
+allocation_input = Table(
+    "allocation_input", metadata, owner("allocation"), key("role"), uses("dataset", key=True)
+)
+allocation_surface = Table(
+    "allocation_surface", metadata, owner("allocation"), uses("surface", key=True)
+)
+
+grid_tile = Table(
+    "grid_tile",
+    metadata,
+    serial("tile_id"),
+    owner("allocation", key=False),
+    required("year", SmallInteger),
+    *_rast(),
+    Index("grid_tile_rast_idx", text("st_convexhull(rast)"), postgresql_using="gist"),
+)
+
+# Each county's own people on the same cells, since a cell can straddle a county line.
+county_tile = Table(
+    "county_tile",
+    metadata,
+    owner("allocation"),
+    year(),
+    key("fips"),
+    *_block(),
+    *people(),
+    required("extent", Geometry("POLYGON", 4326, spatial_index=False)),
+    *_rast(),
+    Index(None, "extent", postgresql_using="gist"),
+)

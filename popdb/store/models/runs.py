@@ -1,0 +1,111 @@
+"""Runs, their counties and their results."""
+
+from geoalchemy2 import Geometry
+from sqlalchemy import (
+    ARRAY,
+    Boolean,
+    CheckConstraint,
+    Column,
+    DateTime,
+    Double,
+    Index,
+    Integer,
+    SmallInteger,
+    Table,
+    Text,
+    UniqueConstraint,
+    func,
+    text,
+)
+
+from popdb.store.models.columns import (
+    document,
+    figures,
+    key,
+    lifecycle,
+    metadata,
+    owner,
+    people,
+    required,
+    serial,
+    uses,
+    year,
+)
+
+# The counties of a base population with their polygons, shared by all runs from that base.
+county_set = Table(
+    "county_set",
+    metadata,
+    serial("county_set_id"),
+    required("fingerprint"),
+    *lifecycle(),
+    UniqueConstraint("fingerprint"),
+)
+
+county = Table(
+    "county",
+    metadata,
+    owner("county_set"),
+    key("fips"),
+    required("county"),
+    required("state"),
+    *figures("land_area_km2", "longitude", "latitude"),
+    required("neighbours", ARRAY(Text)),
+    required("has_own_shape", Boolean),
+    Column("geom", Geometry("MULTIPOLYGON", 4326, spatial_index=False)),
+    Index(None, "geom", postgresql_using="gist"),
+)
+
+run = Table(
+    "run",
+    metadata,
+    serial("run_id"),
+    required("scenario"),
+    required("version", Integer),
+    required("method"),
+    required("method_version", Integer),
+    required("code_version"),
+    required("base_year", SmallInteger),
+    required("end_year", SmallInteger),
+    Column("dollar_year", SmallInteger),
+    Column("description", Text),
+    document("config"),
+    required("fingerprint"),
+    uses("county_set"),
+    document("diagnostics"),
+    required("is_invented", Boolean),
+    Column("is_published", Boolean, nullable=False, server_default="false"),
+    *lifecycle(),
+    UniqueConstraint("scenario", "version"),
+    CheckConstraint("status = 'finished' OR NOT is_published", "published"),
+    Index("run_published_idx", "scenario", unique=True, postgresql_where=text("is_published")),
+)
+
+run_input = Table("run_input", metadata, owner("run"), key("role"), uses("dataset", key=True))
+
+county_result = Table(
+    "county_result",
+    metadata,
+    owner("run"),
+    year(),
+    key("fips"),
+    *people(),
+    *figures("low_80", "high_80"),
+    *figures("births", "deaths", "net_migration", "control_adjustment"),
+    *figures("income_per_capita"),
+    # Five-year groups, the last one open.
+    Column("female", ARRAY(Double)),
+    Column("male", ARRAY(Double)),
+    # The five broad groups.
+    Column("age_groups", ARRAY(Double)),
+    Index(None, "run_id", "fips"),
+)
+
+# When each run was made the published one.
+publication = Table(
+    "publication",
+    metadata,
+    serial("publication_id"),
+    owner("run", key=False),
+    Column("published_at", DateTime(True), nullable=False, server_default=func.now()),
+)

@@ -1,0 +1,54 @@
+"""Writing a run's results, and reading them back."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from popdb.arrays import SEXES, Array, broad_ages
+from popdb.methods.types import Projection
+from popdb.store.bulk import copy_columns, copy_frame, read_frame
+from popdb.store.database import Connection, scalar
+from popdb.store.lifecycle import begin, finish
+from popdb.store.models import runs as tables
+
+
+def write(
+    connection: Connection,
+    about: dict[str, Any],
+    inputs: dict[str, list[int]],
+    years: Array,
+    fips: Array,
+    result: Projection,
+) -> int:
+    """Store a run as the next version of its scenario. `inputs` has dataset ids by role."""
+    latest = "SELECT max(version) FROM popdb.run WHERE scenario = :scenario"
+    version = (scalar(connection, latest, scenario=about["scenario"]) or 0) + 1
+    run_id = begin(connection, tables.run, about | {"version": version})
+    used = [(role, dataset_id) for role, ids in inputs.items() for dataset_id in ids]
+    used_frame = pd.DataFrame(used, columns=["role", "dataset_id"])
+    copy_frame(connection, tables.run_input, used_frame, run_id=run_id)
+    copy_columns(connection, tables.county_result, as_columns(years, fips, result), run_id=run_id)
+    finish(connection, tables.run, run_id)
+    return run_id
+
+
+def as_columns(years: Array, fips: Array, result: Projection) -> dict[str, Array]:
+    """A row for each year and county."""
+    by_year = {"population": result.population}
+    if result.ages is not None:
+        by_year |= {sex: result.ages[:, :, index] for index, sex in enumerate(SEXES)}
+        by_year["age_groups"] = broad_ages(result.ages.sum(axis=2))
+    if result.components is not None:
+        no_step = np.full((1, len(fips)), np.nan)
+        by_year |= {name: np.r_[no_step, flow] for name, flow in vars(result.components).items()}
+    return {
+        "year": np.repeat(years, len(fips)),
+        "fips": np.tile(fips, len(years)),
+        **{name: values.reshape(-1, *values.shape[2:]) for name, values in by_year.items()},
+    }
+
+
+def read(connection: Connection, run_id: int, columns: str = "population") -> pd.DataFrame:
+    query = f"SELECT year, fips, {columns} FROM popdb.county_result WHERE run_id = %s"
+    return read_frame(connection, query, [run_id]).sort_values(["year", "fips"], ignore_index=True)

@@ -1,0 +1,155 @@
+-- County results.
+
+CREATE OR REPLACE VIEW popdb.result AS
+SELECT
+    r.scenario,
+    r.version,
+    r.run_id,
+    r.is_published,
+    r.base_year,
+    r.dollar_year,
+    r.county_set_id,
+    v.fips,
+    c.county,
+    c.state,
+    c.land_area_km2,
+    c.geom,
+    v.year::integer AS year,
+    v.population,
+    v.low_80,
+    v.high_80,
+    v.births,
+    v.deaths,
+    v.net_migration,
+    v.control_adjustment,
+    v.income_per_capita,
+    v.female,
+    v.male,
+    v.age_groups
+FROM popdb.run AS r
+INNER JOIN popdb.county_result AS v ON r.run_id = v.run_id
+LEFT JOIN popdb.county AS c ON r.county_set_id = c.county_set_id AND v.fips = c.fips
+WHERE r.status = 'finished';
+
+CREATE OR REPLACE VIEW history.county_population AS
+SELECT
+    scenario,
+    version,
+    run_id,
+    fips,
+    county,
+    state,
+    year,
+    population,
+    low_80,
+    high_80,
+    is_published
+FROM popdb.result;
+
+COMMENT ON VIEW history.county_population IS 'People by county and year.';
+
+CREATE OR REPLACE VIEW history.county_age_sex AS
+SELECT
+    r.scenario,
+    r.version,
+    r.run_id,
+    r.fips,
+    r.county,
+    r.state,
+    r.year,
+    s.sex,
+    (a.n::integer - 1) * 5 AS age_from,
+    CASE WHEN a.n < cardinality(s.ages) THEN a.n::integer * 5 - 1 END AS age_to,
+    a.population,
+    r.is_published
+FROM popdb.result AS r
+CROSS JOIN LATERAL (VALUES ('female', r.female), ('male', r.male)) AS s (sex, ages)
+CROSS JOIN LATERAL unnest(s.ages) WITH ORDINALITY AS a (population, n);
+
+COMMENT ON VIEW history.county_age_sex IS 'People by county, year, sex and five-year age group.';
+
+CREATE OR REPLACE VIEW history.county_age_group AS
+SELECT
+    r.scenario,
+    r.version,
+    r.run_id,
+    r.fips,
+    r.county,
+    r.state,
+    r.year,
+    g.age_group,
+    r.age_groups[g.n] AS population,
+    r.age_groups[g.n] / nullif(r.population, 0) AS share,
+    r.is_published
+FROM popdb.result AS r
+CROSS JOIN (
+    VALUES (1, '0-19'), (2, '20-29'), (3, '30-54'), (4, '55-69'), (5, '70+')
+) AS g (n, age_group)
+WHERE r.age_groups IS NOT NULL;
+
+COMMENT ON VIEW history.county_age_group IS 'People by county, year and broad age group.';
+
+CREATE OR REPLACE VIEW history.county_components AS
+SELECT
+    scenario,
+    version,
+    run_id,
+    fips,
+    county,
+    state,
+    year,
+    births,
+    deaths,
+    net_migration,
+    control_adjustment,
+    is_published
+FROM popdb.result
+WHERE births IS NOT NULL;
+
+COMMENT ON VIEW history.county_components IS
+'What changed a county''s population in the step that ends in each year.';
+
+CREATE OR REPLACE VIEW history.state_population AS
+SELECT
+    scenario,
+    version,
+    run_id,
+    left(fips, 2) AS state_fips,
+    state,
+    year,
+    sum(population) AS population,
+    is_published
+FROM popdb.result
+GROUP BY scenario, version, run_id, left(fips, 2), state, year, is_published;
+
+COMMENT ON VIEW history.state_population IS 'The run''s counties, summed by state.';
+
+CREATE OR REPLACE VIEW history.national_population AS
+SELECT
+    scenario,
+    version,
+    run_id,
+    year,
+    sum(population) AS population,
+    is_published
+FROM popdb.result
+GROUP BY scenario, version, run_id, year, is_published;
+
+COMMENT ON VIEW history.national_population IS 'The run''s counties, summed.';
+
+CREATE OR REPLACE VIEW history.county_map AS
+SELECT
+    scenario,
+    version,
+    run_id,
+    run_id * 1000000000::bigint + year * 100000 + fips::integer AS id,
+    fips,
+    county,
+    state,
+    year,
+    population,
+    geom,
+    is_published
+FROM popdb.result;
+
+COMMENT ON VIEW history.county_map IS 'County polygons with their people, for a GIS.';

@@ -1,0 +1,48 @@
+import psycopg
+import pytest
+
+WITHIN = "SELECT report.population_within({}, 'demo-cohort', 2030)"
+EVERYWHERE = "st_makeenvelope(-141, 34, -138, 37, 4326)"
+
+
+def test_the_grid_and_the_function_hold_the_runs_total(demo):
+    scope = "WHERE scenario = 'demo-cohort' AND year = 2030"
+    total = demo.value(f"SELECT population FROM report.national_population {scope}")
+
+    cells = demo.value(f"SELECT sum((st_summarystats(rast)).sum) FROM report.grid {scope}")
+
+    assert cells == pytest.approx(total, rel=1e-6)
+    assert demo.value(WITHIN.format(EVERYWHERE)) == pytest.approx(total, rel=1e-9)
+
+
+def test_a_partly_covered_cell_counts_by_area(demo):
+    ((people, west, south, east, north),) = demo.rows("""
+        SELECT val, st_xmin(geom), st_ymin(geom), st_xmax(geom), st_ymax(geom)
+        FROM report.grid, st_pixelaspolygons(rast)
+        WHERE scenario = 'demo-cohort' AND year = 2030 ORDER BY val DESC LIMIT 1""")
+    corner = f"{west} {south}"
+    triangle = f"'SRID=4326;POLYGON(({corner}, {east} {south}, {west} {north}, {corner}))'"
+
+    assert demo.value(WITHIN.format(triangle)) == pytest.approx(people / 2, rel=1e-6)
+
+
+def test_any_srid_gives_the_same_answer(demo):
+    circle = "st_buffer(st_point(-139.7, 35.25, 4326), 0.1, 64)"
+
+    projected = demo.value(WITHIN.format(f"st_transform({circle}, 3857)"))
+
+    assert projected == pytest.approx(demo.value(WITHIN.format(circle)), rel=1e-5)
+    assert projected > 10_000
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        (WITHIN.format(EVERYWHERE).replace("2030", "2035"), "no published grid for 2035"),
+        (WITHIN.format("st_makeenvelope(0, 0, 1, 1)"), "no SRID"),
+        (WITHIN.format("st_point(0, 0, 4326)"), "no area"),
+    ],
+)
+def test_a_question_without_an_answer_is_an_error_and_not_zero(demo, query, message):
+    with pytest.raises(psycopg.errors.RaiseException, match=message):
+        demo.value(query)

@@ -1,0 +1,27 @@
+import numpy as np
+import pytest
+
+from popdb.methods.life_table import life_expectancy, life_table_ages, survival_ratios
+
+
+def test_ages_split_infants_from_the_first_group():
+    assert life_table_ages(3).tolist() == [0, 1, 5, 10]
+
+
+def test_a_constant_death_rate_gives_its_inverse_as_life_expectancy():
+    assert life_expectancy(np.full(19, 0.02)) == pytest.approx(50, rel=1e-9)
+
+
+def test_a_constant_death_rate_gives_exponential_survival_at_every_age():
+    newborn, by_age = survival_ratios(np.full(19, 0.02))
+
+    assert by_age == pytest.approx(np.full(18, np.exp(-0.1)), rel=3e-3)
+    # Those born within the five years are exposed for half of them on average.
+    assert newborn == pytest.approx((1 - np.exp(-0.1)) / 0.1, rel=6e-3)
+
+
+def test_survival_stays_between_0_and_1_under_absurd_mortality():
+    newborn, by_age = survival_ratios(np.full(19, 3.0))
+
+    assert 0 < newborn < 1
+    assert ((by_age > 0) & (by_age < 1)).all()

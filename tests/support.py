@@ -1,0 +1,86 @@
+"""Helpers for tests. All figures here are invented."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import psycopg
+from typer.testing import CliRunner
+
+from popdb.cli import app
+from popdb.geography.counties import Counties
+
+REPOSITORY = Path(__file__).resolve().parents[1]
+
+
+@dataclass
+class Popdb:
+    """The command, run in this process against one database."""
+
+    url: str
+    name: str = ""
+
+    def run(self, *arguments):
+        return CliRunner().invoke(app, ["--url", self.url, *map(str, arguments)])
+
+    def __call__(self, *arguments, status=0):
+        """The JSON document of a command that must end with `status`."""
+        result = self.run(*arguments, "--json", "--debug")
+        assert result.exit_code == status, result.stderr[-1500:]
+        return json.loads(result.stdout)
+
+    def refusal(self, *arguments):
+        """The message of a command that must be refused."""
+        result = self.run(*arguments)
+        assert result.exit_code == 2, result.output
+        assert "Traceback" not in result.output
+        return result.stderr
+
+    def rows(self, query, *parameters):
+        with psycopg.connect(self.url) as connection:
+            cursor = connection.execute(query, parameters or None)
+            return cursor.fetchall() if cursor.description else []
+
+    def column(self, query, *parameters):
+        return [row[0] for row in self.rows(query, *parameters)]
+
+    def value(self, query, *parameters):
+        (only,) = self.column(query, *parameters)
+        return only
+
+
+def write(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def demo_config(folder, **scenarios):
+    """A configuration for the demo's datasets. Each scenario is the text of its table."""
+    tables = "".join(f"[scenarios.{name}]\n{text}\n" for name, text in scenarios.items())
+    return write(folder / "scenarios.toml", f"invented = true\n{tables}")
+
+
+def age_table(people_by_county, year=2020):
+    """A plain table in which each county has the same number in all 36 cells."""
+    rows = [
+        f"{fips},{year},{sex},{age},{people}"
+        for fips, people in people_by_county.items()
+        for sex in ("female", "male")
+        for age in range(0, 90, 5)
+    ]
+    return "\n".join(["fips,year,sex,age_from,population", *rows, ""])
+
+
+def counties_in_a_row(*fips, area_km2=100.0):
+    """Each touches the next."""
+    count = len(fips)
+    pairs = [(i, j) for i in range(count) for j in (i - 1, i + 1) if 0 <= j < count]
+    return Counties(
+        np.array(fips),
+        np.broadcast_to(np.asarray(area_km2, float), count),
+        np.linspace(-100, -99, count),
+        np.full(count, 40.0),
+        np.array(pairs, int).reshape(-1, 2),
+    )
