@@ -12,6 +12,39 @@ if TYPE_CHECKING:
     from popdb.jobs.load import Loaded
 
 
+Mirror = Annotated[
+    str | None,
+    Option(envvar="POPDB_MIRROR", help="A URL that serves the same files under their own names."),
+]
+
+
+@command(app)
+def fetch(
+    session: Session,
+    names: Annotated[list[str] | None, Argument(help="Default: all. See --list.")] = None,
+    data: Annotated[Path | None, Option(help="The folder to download into.")] = None,
+    mirror: Mirror = None,
+    refresh: Annotated[bool, Option("--refresh", help="Ask for newer copies too.")] = False,
+    list_only: Annotated[bool, Option("--list", help="Show the catalogue.")] = False,
+) -> Result:
+    """Download public inputs from their publishers."""
+    from popdb.jobs import fetch as job
+    from popdb.sources import catalogue
+
+    if list_only:
+        entries = [{"name": name, **vars(entry)} for name, entry in catalogue.CATALOGUE.items()]
+        return Result({"catalogue": entries}, lambda: print_records(entries, "name", "holds"))
+    fetched = job.fetch(names or list(catalogue.CATALOGUE), data, mirror, refresh)
+
+    def show() -> None:
+        if fetched.files:
+            print_records(fetched.files, "name", "file", "status")
+        for steps in fetched.manual_steps.values():
+            print(f"\n{steps}")
+
+    return Result(vars(fetched), show, int(bool(fetched.failed)))
+
+
 @command(app)
 def load(
     session: Session,

@@ -29,6 +29,8 @@ def compute(
     invariants.check(gathered.inputs, result)
     seconds = {"read": round(read - started, 2), "compute": round(time.perf_counter() - read, 2)}
     diagnostics = gathered.diagnostics | result.diagnostics | {"seconds": seconds}
+    if warning := invariants.runaway(gathered.inputs, result):
+        diagnostics["warnings"] = [*diagnostics.get("warnings", ()), warning]
     return gathered, replace(result, diagnostics=diagnostics)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from popdb.arrays import Array
+from popdb.arrays import Array, ratio
 from popdb.errors import PopdbError
 from popdb.methods.types import Inputs, Projection
 
@@ -19,6 +19,20 @@ def check(inputs: Inputs, result: Projection) -> None:
     if (flows := result.components) is not None:
         change = flows.births - flows.deaths + flows.net_migration + flows.control_adjustment
         _agree(people[:-1] + change, people[1:], "the components of change do not balance")
+
+
+def runaway(inputs: Inputs, result: Projection) -> str | None:
+    """A warning if some county's share of the people grows more than tenfold."""
+    first, last = (result.population[year] / result.population[year].sum() for year in (0, -1))
+    growth = ratio(last, first)
+    worst = int(growth.argmax())
+    if growth[worst] <= 10:
+        return None
+    return (
+        f"County {inputs.counties.fips[worst]} runs away, to {last[worst]:.1%} of all people in "
+        f"{inputs.years[-1]}, at the others' expense. Counties past ten times their share: "
+        f"{(growth > 10).sum()}."
+    )
 
 
 def _agree(found: Array, expected: Array, fault: str) -> None:

@@ -8,12 +8,11 @@ from popdb.sources.cells import Rows
 from popdb.sources.files import SourceFile
 from popdb.sources.preference import SECOND_HAND
 from popdb.sources.sheets import Sheet
-from popdb.sources.table import Header, find_header, read_rows
+from popdb.sources.table import YEAR_KEY, Header, find_header, read_rows, year_columns
 from popdb.sources.tidy import Tidy
 
 _NOT_AVAILABLE = ("(na)", "(nm)", "(d)", "(l)", "na", "")
 _INCOME, _PEOPLE = 1, 2
-_YEAR = r"x?(19|20)\d\d"
 
 
 def all_areas_only(files: list[SourceFile]) -> list[SourceFile]:
@@ -22,14 +21,14 @@ def all_areas_only(files: list[SourceFile]) -> list[SourceFile]:
 
 
 def recognise(sheet: Sheet) -> Header | None:
-    header = find_header(sheet, "geofips", "linecode", "description", _YEAR)
+    header = find_header(sheet, "geofips", "linecode", "description", YEAR_KEY)
     # BEA's other tables have the same columns, and other lines.
     text = " ".join(cell for _, cells in sheet.head for cell in cells).upper()
     return header if header and ("tablename" not in header or "CAINC1 " in text) else None
 
 
 def read(sheet: Sheet, header: Header) -> Tidy:
-    years = header.matching(_YEAR)
+    years = year_columns(sheet, header)
     rows = read_rows(sheet, header, ["geofips", "linecode", *years])
     area, line = rows.codes("geofips", 5), rows.integers("linecode", 1, 3)
     keys = pd.DataFrame({"fips": area, "code": line})

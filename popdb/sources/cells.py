@@ -28,6 +28,8 @@ class Rows:
     sheet: Sheet
     text: pd.DataFrame
     remarks: list[str]
+    # The publisher's figures have fractions, so a lone mark in one is a decimal mark.
+    has_fractions: bool = False
 
     def __getitem__(self, column: str) -> pd.Series:
         return self.text[column]
@@ -119,8 +121,9 @@ class Rows:
         """Numbers without thousands separators, and with a decimal point."""
         unsure = text.str.fullmatch(_EITHER)
         if whole:  # a count has no decimals, so its separator marks thousands
-            grouped = unsure & ~text.str.fullmatch(r".*\.000") if self._decimal == "." else unsure
-            text = text.mask(grouped, text.str.replace("[.,]", "", regex=True))
+            is_padded = text.str.fullmatch(r".*\.000").all() and self.sheet.separator != ";"
+            if not (is_padded and self._decimal == "."):
+                text = text.mask(unsure, text.str.replace("[.,]", "", regex=True))
         elif self._decimal is None:
             self.reject(
                 unsure & (text.str.contains(",") | (self.sheet.separator == ";")),
@@ -145,6 +148,8 @@ class Rows:
         points = sure.str.fullmatch(f"({_PLAIN})|({_COMMA_GROUPS})").sum()
         if commas or points:
             return "," if commas > points else "."
+        if self.has_fractions:
+            return "," if sample.str.fullmatch(_DECIMAL_COMMA).any() else "."
         return "." if self.sheet.separator in (",", None) else None
 
 

@@ -19,6 +19,8 @@ from popdb.sources.tidy import Tidy
 
 _AGES = [f"age{group}" for group in range(GROUPS_TO_85)]
 _WIDE = ["year", "county", "racesex", *_AGES]
+_PE02_KEYS = ["yearofestimate", "fipsstateandcountycodes", "racesexindicator", "under5years"]
+_PE02_KEYS += [*(f"{age}to{age + 4}years" for age in range(5, 85, 5)), "85yearsandover"]
 _LONG = ["year", "county", "agegroup", "racesex", "ethnic", "pop"]
 
 
@@ -26,12 +28,13 @@ def recognise_wide(sheet: Sheet) -> Header | None:
     """`pe-02` has a header and names race and sex. `co-asr-7079` has none, and numbers them."""
     header = find_header(sheet, "yearofestimate", "racesexindicator", "85yearsandover")
     if header:
-        return Header(header.line, ("",) * header.keys.index("yearofestimate") + tuple(_WIDE))
-    return find_headerless(sheet, r"197\d \d{4,5} [1-6]( [\d,.]+){18}", _WIDE)
+        names = dict(zip(_PE02_KEYS, _WIDE, strict=True))
+        return Header(header.line, tuple(names.get(key, f"_{key}") for key in header.keys))
+    return find_headerless(sheet, r"197\d \d{4,5} [1-6]( \d+){18}", _WIDE)
 
 
 def read_wide(sheet: Sheet, header: Header) -> Tidy:
-    rows = read_rows(sheet, header)
+    rows = read_rows(sheet, header, _WIDE)
     group = rows["racesex"].str.lower().str.replace(r"\.0$", "", regex=True)
     rows.reject(
         ~group.str.fullmatch(r"[1-6]|.*\b(fe)?male"),
@@ -49,7 +52,7 @@ def read_wide(sheet: Sheet, header: Header) -> Tidy:
 def recognise_long(sheet: Sheet) -> Header | None:
     """`stch-icen`, as published with spaces or as a table with a header."""
     return find_header(sheet, *_LONG) or find_headerless(
-        sheet, r"9\d \d{4,5} \d{1,2} [1-8] [12] [\d,]+", _LONG
+        sheet, r"9\d \d{4,5} \d{1,2} [1-8] [12] \d+", _LONG
     )
 
 

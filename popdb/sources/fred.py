@@ -1,5 +1,7 @@
 """A price index as FRED gives it: dates and one series. It is averaged to calendar years."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from popdb.sources import checks
@@ -14,14 +16,19 @@ _NO_VALUE = ("", ".", "#n/a")
 
 def recognise(sheet: Sheet) -> Header | None:
     header = find_header(sheet, "|".join(_DATE))
-    series = [key for key in header.keys if key and key not in _DATE] if header else []
-    return header if len(series) == 1 else None
+    return header if header and _series(header) else None
+
+
+def _series(header: Header) -> str | None:
+    """The only column beside the dates, or else the only one named like a price index."""
+    others = [key for key in header.keys if key and key not in _DATE]
+    named = others if len(others) == 1 else header.matching(r"value|(pce|cpi|gdpdef|a191rd).*")
+    return named[0] if len(named) == 1 else None
 
 
 def read(sheet: Sheet, header: Header) -> Tidy:
-    rows = read_rows(sheet, header)
-    day = header.first(*_DATE) or ""
-    series = next(key for key in header.keys if key and key != day)
+    day, series = header.first(*_DATE) or "", _series(header) or ""
+    rows = replace(read_rows(sheet, header, [day, series]), has_fractions=True)
     frame = _periods(rows, day).assign(price_index=rows.numbers(series, _NO_VALUE))
     checks.no_duplicates(sheet, frame, ["year", "month"], lambda r: f"{r.year:.0f}-{r.month:02.0f}")
     rows.reject(
@@ -57,14 +64,14 @@ def _periods(rows: Rows, column: str) -> pd.DataFrame:
     """Year and month. FRED dates a period by its first day, which settles day against month."""
     text = rows[column].str.replace(r"[T ]\d\d?:\d\d.*$", "", regex=True)
     is_serial = text.str.fullmatch(r"\d{5}(\.0)?")  # a spreadsheet's count of days
-    for day_first in (False, True):
-        days = pd.to_datetime(
+    serial = pd.to_numeric(text.where(is_serial), errors="coerce")
+    readings = (
+        pd.to_datetime(
             text.mask(is_serial), format="mixed", dayfirst=day_first, errors="coerce", utc=True
-        )
-        serial = pd.to_numeric(text.where(is_serial), errors="coerce")
-        days = days.fillna(pd.to_datetime(serial, unit="D", origin="1899-12-30", utc=True))
-        if (days.dt.day == 1).all():
-            break
+        ).fillna(pd.to_datetime(serial, unit="D", origin="1899-12-30", utc=True))
+        for day_first in (False, True)
+    )
+    days = max(readings, key=lambda days: (days.dt.day == 1).sum())
     rows.reject(
         (days.dt.day != 1) | ~(is_serial | text.str.contains(r"\d{4}")) | (days.dt.year < 1900),
         lambda line: (

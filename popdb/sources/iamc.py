@@ -1,6 +1,7 @@
 """National paths of population and GDP in the IAMC layout, as the SSP database gives them."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,11 @@ from popdb.arrays import AGE_STEP, SEXES
 from popdb.sources import checks
 from popdb.sources.cells import Rows
 from popdb.sources.sheets import Sheet
-from popdb.sources.table import Header, find_header, read_rows
+from popdb.sources.table import YEAR_KEY, Header, find_header, key, read_rows, year_columns
 from popdb.sources.tidy import Tidy
 
 _KEYS = ["model", "scenario", "region", "variable", "unit"]
-_UNITED_STATES = {"usa", "us", "united states", "united states of america"}
+_UNITED_STATES = {"usa", "us", "unitedstates", "unitedstatesofamerica"}
 # Anything longer, such as a level of education, is a part of one of these.
 _VARIABLE = re.compile(
     r"gdp\|ppp|population(?:\|(?P<sex>female|male)\|aged? ?(?P<age>\d+)(?P<end>-\d+|\+))?"
@@ -27,21 +28,22 @@ _EMPTY = ("", "na", "nan", "n/a")
 
 
 def recognise(sheet: Sheet) -> Header | None:
-    return find_header(sheet, *_KEYS, r"x?(19|2\d)\d\d")
+    return find_header(sheet, *_KEYS, YEAR_KEY)
 
 
 def read(sheet: Sheet, header: Header) -> Tidy:
     region, variable = header.keys.index("region"), header.keys.index("variable")
-    years = header.matching(r"x?(19|2\d)\d\d")
+    years = year_columns(sheet, header)
     rows = read_rows(
         sheet,
         header,
         [*_KEYS, *years],
         keep=lambda cells: (
-            cells[region].strip().lower() in _UNITED_STATES
+            key(cells[region]) in _UNITED_STATES
             and bool(_VARIABLE.fullmatch(cells[variable].strip().lower()))
         ),
     )
+    rows = replace(rows, has_fractions=True)
     lines = rows.text[_KEYS].assign(
         path=rows["scenario"].str.replace(r"(?i)^ssp(\d)d?(_v\d.*)?$", r"SSP\1", regex=True),
         variable=rows["variable"].str.lower(),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 from operator import itemgetter
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from popdb.sources.cells import Rows
 from popdb.sources.sheets import Row, Sheet
 
 CHUNK_ROWS = 20_000
+YEAR_KEY = r"x?(19|2\d)\d\d"
 _REMARK = re.compile(
     r"[#*©(]|(notes?|sources?|copyright|suggested citation|generated|exported|printed|downloaded"
     r"|last updated|prepared|created|report|end of|page \d)\b",
@@ -24,7 +26,9 @@ _REMARK = re.compile(
 @lru_cache(maxsize=8192)
 def key(name: str) -> str:
     """A column's name without case, spaces or punctuation: `AGE04_Male ` gives `age04male`."""
-    return re.sub(r"[^a-z0-9]", "", re.sub(r"(?<=\d)\.0$", "", name.strip().lower()))
+    return re.sub(
+        r"[^a-z0-9]", "", re.sub(r"(?<=\d)\.0$", "", normalize("NFKC", name).strip().lower())
+    )
 
 
 @dataclass(frozen=True)
@@ -58,10 +62,20 @@ def find_header(sheet: Sheet, *patterns: str) -> Header | None:
 def find_headerless(sheet: Sheet, first_row: str, keys: Sequence[str]) -> Header | None:
     """A table known by its first row of data, which `first_row` matches joined by spaces."""
     for line, cells in sheet.head:
-        if re.fullmatch(first_row, " ".join(cells).strip()):
+        bare = (re.sub(r"[.,]0$|(?<=\d)\W(?=\d{3}\b)", "", cell) for cell in cells)
+        if re.fullmatch(first_row, " ".join(bare).strip()):
             indent = next(index for index, cell in enumerate(cells) if cell)
             return Header(line - 1, ("",) * indent + tuple(keys))
     return None
+
+
+def year_columns(sheet: Sheet, header: Header) -> list[str]:
+    """The columns that are named for years. A stranger among them would hide a year's figures."""
+    years = header.matching(YEAR_KEY)
+    for name in header.keys[header.keys.index(years[0]) : header.keys.index(years[-1])]:
+        if name not in years:
+            raise sheet.error(f"'{name}' stands among the years. Mend the header.", header.line)
+    return years
 
 
 def read_rows(
@@ -115,7 +129,7 @@ def _data_rows(
             if not filled or [key(cell) for cell in cells[:width]] == list(header.keys):
                 continue
             if filled[0] == ends_at:
-                remarks += [" ".join(filter(None, map(str.strip, rest))) for _, rest in rows]
+                remarks += [next(filter(None, map(str.strip, rest)), "") for _, rest in rows]
                 break
             if _is_remark(filled, previous, width):
                 remarks.append(" ".join(filled))
@@ -137,10 +151,11 @@ def _data_rows(
 
 def _is_remark(filled: list[str], previous: list[str], width: int) -> bool:
     if _REMARK.match(filled[0]):
-        return len(filled) < width or not filled[-1][-1:].isdigit()
+        return len(filled) < width or ":" in filled[0] or not filled[-1][-1:].isdigit()
     is_start_of_a_row = bool(previous) and previous[0].startswith(filled[0])
     is_code = re.fullmatch(r"[\d\W]*\d\S*", filled[0])
-    return len(filled) == 1 and not is_code and not is_start_of_a_row
+    is_lone = len(filled) == 1 or (len(filled) == 2 < width - 2 and not filled[1][0].isdigit())
+    return is_lone and not is_code and not is_start_of_a_row
 
 
 def _cut_short(sheet: Sheet, line: int, fields: int, width: int) -> Exception:

@@ -18,9 +18,6 @@ from popdb.sources.wonder_query import Query, read_query
 PUBLISHER = "National Center for Health Statistics (CDC WONDER)"
 NOT_STATED, OPEN = -1, 999
 _NO_FIGURE = ("suppressed", "missing", "not applicable", "not available", "unreliable", "")
-_MEASURE = re.compile(
-    r"notes|births|deaths|.*population|.*rate.*|oftotal.*|percent.*|average.*|standard.*"
-)
 _COUNTY = r"(residence)?county(ofresidence)?code"
 _STATE = r"(residence)?state(ofresidence)?code"
 _AGE = r"(.*age(s|groups?)|ageofmother\d*|motherssingleyearofage)"
@@ -43,7 +40,10 @@ def read(sheet: Sheet, header: Header) -> Tidy:
     rows = read_rows(sheet, header, ends_at="---")
     is_footer = any(remark.lower().startswith("dataset:") for remark in rows.remarks)
     query = read_query(sheet, rows.remarks if is_footer else [])
-    groupings = [k for k in header.keys if k and not _MEASURE.fullmatch(k)]
+    # WONDER gives each grouping a column of codes. Any other column is a measure, or the user's.
+    is_grouping = re.compile(f".+code|{_AGE}|{_SEX}|{_YEAR}").fullmatch
+    groupings = [k for k in header.keys if is_grouping(k) or f"{k}code" in header]
+    groupings = [k for k in groupings if not k.startswith(("average", "oftotal"))]
     if nested := next((k for k in groupings if re.search("causelist|leading", k)), None):
         raise sheet.error(
             f"the causes of death in column '{nested}' overlap, so they cannot be added up. "

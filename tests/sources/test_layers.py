@@ -1,0 +1,61 @@
+import numpy as np
+import pyogrio
+import pytest
+import rasterio
+import shapely
+from affine import Affine
+from support import write
+
+# 96°W 23°N is the origin of the Albers projection of the contiguous states.
+SQUARE = shapely.box(0, 0, 1000, 1000)
+WEST_SOUTH = "SELECT st_xmin(geom), st_ymin(geom) FROM popdb.feature"
+
+
+def vector(path, crs):
+    shapes = shapely.to_wkb(np.array([SQUARE]))
+    pyogrio.raw.write(str(path), shapes, [], [], geometry_type="Polygon", crs=crs)
+    return path
+
+
+@pytest.mark.parametrize("ending", ["shp", "gpkg", "geojson"])
+def test_a_vector_in_any_crs_becomes_a_named_layer_in_degrees(popdb, tmp_path, ending):
+    path = vector(tmp_path / f"zone.{ending}", "EPSG:5070")
+
+    (layer,) = popdb("load", path, "--name", "flood zone")["datasets"]
+
+    assert (layer["name"], layer["kind"]) == ("flood zone", "vector_layer")
+    assert popdb.rows(WEST_SOUTH) == [pytest.approx((-96, 23), abs=1e-4)]
+
+
+@pytest.mark.filterwarnings("ignore:'crs' was not provided")
+def test_a_layer_without_a_crs_needs_the_flag(popdb, tmp_path):
+    path = vector(tmp_path / "zone.shp", None)
+
+    assert "no coordinate reference system" in popdb.refusal("load", path)
+    assert "do not fit" in popdb.refusal("load", path, "--crs", "EPSG:4326")
+    assert popdb("load", path, "--crs", "EPSG:5070")["datasets"]
+
+
+def test_a_table_of_points_is_a_layer(popdb, tmp_path):
+    popdb("load", write(tmp_path / "sites.csv", "Name;Lat;Lon\nA;33,5;-84,25\n"))
+
+    assert popdb.rows(WEST_SOUTH) == [(-84.25, 33.5)]
+
+
+@pytest.mark.parametrize(
+    ("driver", "ending"), [("GTiff", "tif"), ("HFA", "img"), ("AAIGrid", "asc")]
+)
+def test_postgis_reads_a_loaded_raster_as_gdal_did(popdb, tmp_path, driver, ending):
+    cells = np.arange(300 * 280, dtype=np.int32).reshape(300, 280)
+    place = {"crs": "EPSG:5070", "transform": Affine(30, 0, 0, 0, -30, 9000), "nodata": 5}
+    path = tmp_path / f"cells.{ending}"
+    with rasterio.open(path, "w", driver, 280, 300, 1, dtype="int32", **place) as file:
+        file.write(cells, 1)
+
+    popdb("load", path)
+
+    total = "SELECT sum((st_summarystats(rast)).sum) FROM popdb.raster_tile"
+    last_cell = """SELECT st_value(rast, p) FROM popdb.raster_tile,
+        st_point(8399, 1, st_srid(rast)) AS p WHERE st_intersects(st_envelope(rast), p)"""
+    assert popdb.value(total) == cells.sum() - 5
+    assert popdb.value(last_cell) == cells[-1, -1]
