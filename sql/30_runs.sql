@@ -9,6 +9,7 @@ SELECT
     base_year::integer AS base_year,
     end_year::integer AS end_year,
     description,
+    parent_run_id,
     status,
     is_published,
     is_invented,

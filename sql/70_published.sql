@@ -14,7 +14,9 @@ BEGIN
         WHERE c.relnamespace = 'history'::regnamespace AND c.relname IN (
             'run', 'run_input', 'allocation', 'county_population', 'county_age_sex',
             'county_age_group', 'county_components', 'state_population', 'national_population',
-            'county_map'
+            'county_map', 'county_income', 'income_convergence', 'neighbourhood_dispersion',
+            'panel_coefficient', 'panel_fit', 'age_tree_fit', 'age_tree_predictor',
+            'age_tree_node', 'age_cluster'
         )
         GROUP BY c.oid
     LOOP

@@ -9,7 +9,11 @@ import psycopg
 from typer.testing import CliRunner
 
 from popdb.cli import app
+from popdb.config.scenario import Scenario
 from popdb.geography.counties import Counties
+from popdb.jobs.inputs import gather
+from popdb.jobs.selection import Library, select
+from popdb.store.database import Database
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 
@@ -84,3 +88,13 @@ def counties_in_a_row(*fips, area_km2=100.0):
         np.full(count, 40.0),
         np.array(pairs, int).reshape(-1, 2),
     )
+
+
+def inputs_of(popdb, invented=False, **scenario):
+    """What a method would be given for a scenario."""
+    database, scenario = Database(popdb.url), Scenario(**scenario)
+    with database.transaction() as connection:
+        library = Library(connection, invented)
+        gathered = gather(connection, library, scenario, select(connection, library, scenario))
+    database.close()
+    return gathered.inputs

@@ -13,7 +13,8 @@ county_set dataset surface block_group county county_name county_shape coverage 
 dataset_file feature loaded_projection national_path observed_age_sex observed_births
 observed_deaths observed_income observed_migration observed_population observed_urban
 price_index raster_tile run surface_step surface_tile allocation county_result preferred
-publication run_input allocation_input allocation_step allocation_surface county_tile grid_tile
+publication run_input run_table allocation_input allocation_step allocation_surface county_tile
+grid_tile
 """
 
 
@@ -504,6 +505,7 @@ def upgrade() -> None:
         sa.Column("config", postgresql.JSONB(), server_default="{}", nullable=False),
         sa.Column("fingerprint", sa.Text(), nullable=False),
         sa.Column("county_set_id", sa.Integer(), nullable=False),
+        sa.Column("parent_run_id", sa.Integer(), nullable=True),
         sa.Column("diagnostics", postgresql.JSONB(), server_default="{}", nullable=False),
         sa.Column("is_invented", sa.Boolean(), nullable=False),
         sa.Column("is_published", sa.Boolean(), server_default="false", nullable=False),
@@ -523,6 +525,12 @@ def upgrade() -> None:
             ["county_set_id"],
             ["popdb.county_set.county_set_id"],
             name=op.f("run_county_set_id_fkey"),
+            ondelete="RESTRICT",
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent_run_id"],
+            ["popdb.run.run_id"],
+            name=op.f("run_parent_run_id_fkey"),
             ondelete="RESTRICT",
         ),
         sa.PrimaryKeyConstraint("run_id", name=op.f("run_pkey")),
@@ -705,6 +713,17 @@ def upgrade() -> None:
             ["run_id"], ["popdb.run.run_id"], name=op.f("run_input_run_id_fkey"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("run_id", "role", "dataset_id", name=op.f("run_input_pkey")),
+        schema="popdb",
+    )
+    op.create_table(
+        "run_table",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("records", postgresql.JSONB(), server_default="{}", nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["popdb.run.run_id"], name=op.f("run_table_run_id_fkey"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "name", name=op.f("run_table_pkey")),
         schema="popdb",
     )
     op.create_table(

@@ -12,7 +12,7 @@ PARTS = {
         "price_index national_path loaded_projection county_name county_shape feature raster_tile"
     ),
     "county_set": "county",
-    "run": "run_input county_result",
+    "run": "run_input run_table county_result",
     "surface": "surface_step surface_tile",
     "allocation": "allocation_step allocation_input allocation_surface grid_tile county_tile",
 }

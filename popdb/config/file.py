@@ -2,10 +2,11 @@
 
 import codecs
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, Self, TypeVar
 
-from pydantic import Field, ValidationError, field_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from popdb.config.base import Name, Settings, Year, check_name
 from popdb.config.scenario import Scenario
@@ -46,6 +47,23 @@ class Config(Settings):
     files: dict[Name, InputFile] = Field(default_factory=dict)
     scenarios: dict[Name, Scenario] = Field(default_factory=dict)
     invented: bool = False
+
+    @model_validator(mode="after")
+    def _no_circles(self) -> Self:
+        self.in_order(self.scenarios)
+        return self
+
+    def in_order(self, names: Iterable[str]) -> list[str]:
+        """These scenarios and those that they build on, each after its parent."""
+        ordered: dict[str, None] = {}
+        for name in names:
+            line = [name]
+            while (parent := self.scenario(line[-1]).parent) in self.scenarios:
+                if parent in line:
+                    raise ValueError(f"scenario '{parent}' builds on itself")
+                line.append(str(parent))
+            ordered |= dict.fromkeys(reversed(line))
+        return list(ordered)
 
     def scenario(self, name: str) -> Scenario:
         if name not in self.scenarios:

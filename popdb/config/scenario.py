@@ -8,6 +8,15 @@ from popdb.config.base import Place, Settings, Year
 from popdb.config.grid import Grid
 from popdb.errors import suggest
 from popdb.methods.registry import DEFAULT_METHOD, METHODS
+from popdb.methods.settings import MethodSettings
+
+
+class Ratio(Settings):
+    """Makes a high or low sibling of the control, as `path` is of `reference`."""
+
+    source: str
+    path: str
+    reference: str
 
 
 class Control(Settings):
@@ -15,12 +24,14 @@ class Control(Settings):
     path: str | None = None
     match: Literal["growth", "level"] = "growth"
     ages: bool = True
+    extend: bool = False
+    ratio: Ratio | None = None
     # The name of a loaded table of state totals.
     states: str | None = None
 
     @model_validator(mode="after")
     def _has_something(self) -> Self:
-        if self.source is None and (self.path or not self.states):
+        if self.source is None and (self.path or self.ratio or not self.states):
             raise ValueError('a control needs a source, such as source = "ssp-2013"')
         return self
 
@@ -51,7 +62,7 @@ class Scenario(Settings):
     region: Literal["nation", "contiguous"] | tuple[Place, ...] = "nation"
     control: Control | None = None
     inputs: Pins = Pins()
-    settings: SerializeAsAny[Settings] = Field(default=None, validate_default=True)
+    settings: SerializeAsAny[MethodSettings] = Field(default=None, validate_default=True)
     grid: Grid | None = None
     optional: bool = False
     description: str | None = None
@@ -65,9 +76,9 @@ class Scenario(Settings):
 
     @field_validator("settings", mode="before")
     @classmethod
-    def _settings_of_method(cls, given: Any, info: ValidationInfo) -> Settings:
+    def _settings_of_method(cls, given: Any, info: ValidationInfo) -> MethodSettings:
         if "method" not in info.data:
-            return Settings()
+            return MethodSettings()
         return METHODS[info.data["method"]].settings.model_validate(given or {})
 
     @field_validator("region", mode="before")
@@ -98,6 +109,12 @@ class Scenario(Settings):
     @property
     def last_observed_year(self) -> int:
         return self.observations_until or self.base_year
+
+    @property
+    def parent(self) -> str | None:
+        """The scenario whose run this one builds on."""
+        other = self.settings.builds_on()
+        return other.scenario if other else None
 
     def resolved(self) -> dict[str, Any]:
         """Everything that decides the county results, defaults included."""

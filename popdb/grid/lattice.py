@@ -7,9 +7,8 @@ import numpy as np
 from affine import Affine
 
 from popdb.arrays import Array
+from popdb.geography.sphere import METRES_PER_DEGREE
 
-EARTH_RADIUS_M = 6_371_007.2
-METRES_PER_DEGREE = EARTH_RADIUS_M * np.pi / 180
 Bounds = tuple[float, float, float, float]
 
 

@@ -12,7 +12,8 @@ import shapely
 from scipy.spatial import KDTree
 
 from popdb.arrays import Array
-from popdb.grid.lattice import METRES_PER_DEGREE, Window
+from popdb.geography.sphere import METRES_PER_DEGREE, on_globe
+from popdb.grid.lattice import Window
 
 _NEIGHBOURS = 3
 _WIDEST_M = 15_000.0
@@ -41,13 +42,6 @@ class Points:
         wide, tall = self.reach(degrees)
         x, y = self.longitude, self.latitude
         return shapely.box(x - wide, y - tall, x + wide, y + tall)
-
-
-def on_globe(longitude: Array, latitude: Array) -> Array:
-    """Axes: (point, 3), in metres. Straight lines between these are near enough to distances."""
-    x, y = np.radians(longitude), np.radians(latitude)
-    radius = np.degrees(METRES_PER_DEGREE)
-    return radius * np.stack([np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)], axis=-1)
 
 
 def kernel_widths(longitude: Array, latitude: Array, spread: float, degrees: float) -> Array:

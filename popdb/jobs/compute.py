@@ -50,6 +50,8 @@ def store(
         "code_version": __version__,
         "base_year": scenario.base_year,
         "end_year": scenario.end_year,
+        "dollar_year": gathered.inputs.income and gathered.inputs.income.dollar_year,
+        "parent_run_id": selection.parent and selection.parent["run_id"],
         "description": scenario.description,
         "config": scenario.resolved(),
         "fingerprint": run_fingerprint(library, scenario, selection),

@@ -9,6 +9,7 @@ from popdb.errors import InputError
 from popdb.geography.counties import Counties
 from popdb.jobs.selection import Selection
 from popdb.methods import control as paths
+from popdb.methods.registry import METHODS
 from popdb.methods.types import Control
 from popdb.sources.preference import Slice
 from popdb.store import observations
@@ -28,16 +29,16 @@ def control_for(
     wanted, years = scenario.control, np.array(scenario.years)
     if wanted is None:
         return Control()
-    totals = by_age = states = None
+    totals = by_age = states = gdp = None
     if wanted.source:
-        rows = _path_rows(connection, selection.slices["control"])
-        path = _national_path(rows, wanted.source)
-        if path.years[-1] < scenario.end_year:
-            raise InputError(
-                f"Its control, {wanted.source}, ends in {path.years[-1]}. "
-                "Set end_year no later than that."
-            )
+        path, gdp = _path(connection, scenario, selection.slices["control"], wanted.source)
         totals = paths.region_totals(path, years, people[inside].sum(), people.sum(), wanted.match)
+        if wanted.ratio:
+            sibling, reference = (
+                _path(connection, scenario, selection.slices[role], wanted.ratio.source)[0]
+                for role in ("ratio", "ratio_reference")
+            )
+            totals = totals * paths.sibling_ratios(sibling, reference, years)
         if wanted.ages and ages is not None and path.ages is not None:
             by_age = paths.region_ages(
                 path, years, totals, ages[inside].sum(axis=0), ages.sum(axis=0)
@@ -47,7 +48,32 @@ def control_for(
         rows = observations.of_dataset(connection, "projection", dataset_id)
         states = _state_totals(rows, years, everywhere, inside, people)
         _check_states(states, totals, years, wanted.states)
-    return Control(totals, by_age, states)
+    return Control(totals, by_age, states, gdp)
+
+
+def _path(
+    connection: Connection, scenario: Scenario, slices: list[Slice], source: str
+) -> tuple[paths.NationalPath, Array | None]:
+    """A path that reaches the run's end, and the growth of its GDP where that covers the run."""
+    rows, years = _path_rows(connection, slices), np.array(scenario.years)
+    path = _national_path(rows, source)
+    assert scenario.control
+    if scenario.control.extend or METHODS[scenario.method].extends_path:
+        path = paths.extended(path, scenario.end_year)
+    if path.years[-1] < scenario.end_year:
+        raise InputError(
+            f"Its control, {source}, ends in {path.years[-1]}. Set end_year no later than that, "
+            "or add extend = true to the control."
+        )
+    gdp = rows["gdp"][rows["gdp"] > 0]
+    if len(gdp) < 2 or gdp.index[0] > years[1] or gdp.index[-1] < years[-1]:
+        return path, None
+    known = gdp.index.to_numpy(), gdp.to_numpy()
+    levels = paths.between(years, *known)
+    # A series that starts just after the base year is carried back at its first rate.
+    first_rate = (known[1][1] / known[1][0]) ** (1 / (known[0][1] - known[0][0]))
+    levels[0] /= first_rate ** max(known[0][0] - years[0], 0)
+    return path, levels / levels[0]
 
 
 def _path_rows(connection: Connection, slices: list[Slice]) -> pd.DataFrame:

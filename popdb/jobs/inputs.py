@@ -5,14 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from popdb.arrays import Array
 from popdb.config.scenario import Scenario
 from popdb.errors import InputError
+from popdb.geography.counties import Counties
 from popdb.jobs.controls import control_for
 from popdb.jobs.county_sets import as_counties, county_set, in_region
+from popdb.jobs.history import history
+from popdb.jobs.income import income
 from popdb.jobs.observed import Converter, ages_of
 from popdb.jobs.selection import Library, Selection
 from popdb.methods.types import Inputs
-from popdb.store import observations
+from popdb.store import observations, results
 from popdb.store.database import Connection
 
 
@@ -40,28 +44,56 @@ def gather(
         raise InputError("Its base population has nobody in it. Check the region and the file.")
     converter = Converter(connection, fips, scenario.base_year, inside)
 
-    readers = {
-        "births": converter.vital_events,
-        "deaths": converter.vital_events,
-        "migration": converter.migration,
-    }
-    observed: dict[str, Any] = {
-        subject: readers[subject](slices)
-        for subject, slices in selection.slices.items()
-        if subject in readers and slices
-    }
+    counties = everywhere.subset(inside)
+    diagnostics: dict[str, Any] = {}
+    observed = _observed(converter, scenario, selection, counties, people[inside], diagnostics)
     inputs = Inputs(
-        everywhere.subset(inside),
+        counties,
         np.array(scenario.years),
         people[inside],
         None if ages is None else ages[inside],
         control_for(connection, scenario, selection, everywhere, inside, people, ages),
         **observed,
     )
-    diagnostics = {
+    diagnostics |= {
         "base_date": str(selection.base.reference_date),
         "counties": int(inside.sum()),
         "counties_without_their_own_polygon": int((~described["has_own_shape"][inside]).sum()),
         "unmatched_areas": {name: sorted(codes) for name, codes in converter.unmatched.items()},
     }
     return Gathered(inputs, county_set_id, converter, diagnostics)
+
+
+def _observed(
+    converter: Converter,
+    scenario: Scenario,
+    selection: Selection,
+    counties: Counties,
+    people: Array,
+    diagnostics: dict[str, Any],
+) -> dict[str, Any]:
+    """The optional fields of `Inputs`."""
+    chosen = {subject: slices for subject, slices in selection.slices.items() if slices}
+    found: dict[str, Any] = {
+        name: converter.vital_events(chosen[name])
+        for name in ("births", "deaths")
+        if name in chosen
+    }
+    if "migration" in chosen:
+        found["migration"] = converter.migration(chosen["migration"])
+    if "population" in chosen:
+        found["history"], gaps = history(converter, chosen["population"], people)
+        diagnostics["counties_with_gaps_in_their_history"] = gaps
+    if "age_sex" in chosen:
+        found["censuses"] = converter.censuses(chosen["age_sex"])
+    if "income" in chosen and "price_index" in chosen:
+        dollar_year = getattr(scenario.settings, "dollar_year", None) or scenario.base_year
+        prices = chosen["price_index"][0].dataset_id
+        found["income"] = income(converter, counties, chosen["income"], prices, dollar_year)
+    if selection.parent:
+        rows = results.read(converter.connection, selection.parent["run_id"])
+        found["guide"] = converter.projection(rows, selection.parent["base_year"])
+    for dataset in selection.datasets.get("guide", ()):
+        rows = observations.of_dataset(converter.connection, "projection", dataset["dataset_id"])
+        found["guide"] = converter.projection(rows, rows["year"].min())
+    return found

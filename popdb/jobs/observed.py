@@ -8,6 +8,7 @@ import pandas as pd
 from popdb.arrays import SEXES, Array, close_ages
 from popdb.geography.changes import CHANGED_CODES
 from popdb.geography.crosswalk import Crosswalk, crosswalk
+from popdb.methods.types import Series
 from popdb.sources.preference import Slice
 from popdb.store import observations
 from popdb.store.database import Connection
@@ -49,6 +50,21 @@ class Converter:
     def counts(self, subject: str, codes: list[str], year: int, values: Array) -> Array:
         return self.links(subject, codes, year).counts(values)[self.inside]
 
+    def projection(self, rows: pd.DataFrame, vintage: int) -> Series:
+        table = rows.pivot(index="fips", columns="year", values="population")
+        people = self.counts("guide", list(table.index), vintage, table.to_numpy())
+        return Series(table.columns.to_numpy(), people.T)
+
+    def censuses(self, slices: list[Slice]) -> dict[int, Array]:
+        """Ages by year, from April's figures where there are also July's."""
+        first_dates = {s.year_to: s.reference_date for s in sorted(slices, key=_date, reverse=True)}
+        found = {}
+        for year, day in sorted(first_dates.items()):
+            own = [each for each in slices if each.reference_date == day]
+            codes, people = ages_of(observations.of_slices(self.connection, own))
+            found[year] = self.counts("age_sex", codes, year, people)
+        return found
+
     def migration(self, slices: list[Slice]) -> Array:
         rows = observations.of_slices(self.connection, slices)
         flows = ["inflow", "outflow", "non_migrants"]
@@ -82,6 +98,10 @@ class Converter:
                 moved[column] *= moved["weight"]
             converted.append(moved.assign(fips=moved["to"]).drop(columns=["to", "weight"]))
         return pd.concat(converted, ignore_index=True)
+
+
+def _date(each: Slice) -> str:
+    return str(each.reference_date)
 
 
 def by_year(rows: pd.DataFrame, column: str) -> list[tuple[int, pd.DataFrame]]:

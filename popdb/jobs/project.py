@@ -34,7 +34,7 @@ def about(name: str) -> Iterator[None]:
 
 
 def plan(connection: Connection, library: Library, name: str, scenario: Scenario) -> Plan:
-    selection = select(library, scenario)
+    selection = select(connection, library, scenario)
     earlier = runs.of_scenario(connection, name)
     if not earlier:
         return Plan(selection, None, "it is new")
@@ -52,7 +52,7 @@ def plan(connection: Connection, library: Library, name: str, scenario: Scenario
     chosen = {(role, i) for role, ids in selection.dataset_ids().items() for i in ids}
     if roles := sorted({role for role, _ in used ^ chosen if not role.startswith("grid ")}):
         reasons.append(f"inputs changed ({some(roles)})")
-    return Plan(selection, None, " and ".join(reasons) or "a run that it builds on changed")
+    return Plan(selection, None, " and ".join(reasons) or f"'{scenario.parent}' changed")
 
 
 def changed_settings(old: Any, new: Any, path: str = "") -> dict[str, tuple[Any, Any]]:

@@ -8,10 +8,10 @@ from popdb.config.scenario import Scenario
 from popdb.errors import InputError, MissingInputError, suggest
 from popdb.fingerprint import fingerprint
 from popdb.methods.registry import METHODS
-from popdb.methods.settings import MethodSettings, Need
+from popdb.methods.settings import Need
 from popdb.sources.directions import lacking
 from popdb.sources.preference import PARTIAL, Slice, preferred
-from popdb.store import catalogue
+from popdb.store import catalogue, runs
 from popdb.store.database import Connection, Row
 
 # When asked for the latest few years, look no further back than this many times as far.
@@ -25,6 +25,9 @@ class Selection:
     slices: dict[str, list[Slice]] = field(default_factory=dict)
     # Datasets that are read whole, by role.
     datasets: dict[str, list[Row]] = field(default_factory=dict)
+
+    # The run that it builds on.
+    parent: Row | None = None
 
     def dataset_ids(self) -> dict[str, list[int]]:
         ids = {role: {s.dataset_id for s in chosen} for role, chosen in self.slices.items()}
@@ -73,10 +76,13 @@ class Library:
         }
 
 
-def select(library: Library, scenario: Scenario) -> Selection:
+def select(connection: Connection, library: Library, scenario: Scenario) -> Selection:
     """Raises `MissingInputError` for the first input that the scenario lacks."""
-    assert isinstance(scenario.settings, MethodSettings)
-    selection = Selection(base_slice(library, scenario))
+    selection = Selection(
+        base_slice(library, scenario), parent=_parent(connection, library, scenario)
+    )
+    if (other := scenario.settings.builds_on()) and other.dataset:
+        selection.datasets["guide"] = [library.named(other.dataset, "county_projection")]
     selection.datasets["boundaries"] = _boundaries(library, scenario)
     for need in scenario.settings.needs():
         selection.slices[need.subject] = _observations(library, scenario, need)
@@ -85,6 +91,9 @@ def select(library: Library, scenario: Scenario) -> Selection:
             selection.slices["control"] = path_slices(
                 library, scenario, control.source, control.path
             )
+        if ratio := control.ratio:
+            for role, path in (("ratio", ratio.path), ("ratio_reference", ratio.reference)):
+                selection.slices[role] = path_slices(library, scenario, ratio.source, path)
         if control.states:
             selection.datasets["state_totals"] = [library.named(control.states, "state_projection")]
     return selection
@@ -92,7 +101,20 @@ def select(library: Library, scenario: Scenario) -> Selection:
 
 def run_fingerprint(library: Library, scenario: Scenario, selection: Selection) -> str:
     inputs = library.digests(selection.dataset_ids())
-    return fingerprint(scenario.resolved(), METHODS[scenario.method].version, inputs)
+    parent = selection.parent and selection.parent["fingerprint"]
+    return fingerprint(scenario.resolved(), METHODS[scenario.method].version, inputs, parent)
+
+
+def _parent(connection: Connection, library: Library, scenario: Scenario) -> Row | None:
+    if scenario.parent is None:
+        return None
+    for run in runs.of_scenario(connection, scenario.parent):
+        if run["is_published"] and run["is_invented"] == library.invented:
+            return run
+    raise MissingInputError(
+        f"It builds on scenario '{scenario.parent}', which has no published run. "
+        "Make one with `popdb project` or `popdb sync`."
+    )
 
 
 def base_slice(library: Library, scenario: Scenario) -> Slice:
@@ -150,7 +172,20 @@ def path_slices(library: Library, scenario: Scenario, source: str, path: str | N
 
 def _observations(library: Library, scenario: Scenario, need: Need) -> list[Slice]:
     until = scenario.last_observed_year - need.lag
-    slices = library.preferred(need.subject, until, getattr(scenario.inputs, need.subject, None))
+    pins = getattr(scenario.inputs, need.subject, None)
+    slices = library.preferred(need.subject, until, pins)
+    if need.subject == "population":
+        # Growth is taken within one dataset at a time, so history reads those that lose too.
+        everything = [s for s in library.candidates("population", pins) if s.year_to <= until]
+        newest = {each.name: each.version for each in sorted(everything, key=lambda s: s.version)}
+        slices = [s for s in everything if s.version == newest[s.name]]
+    elif need.subject == "age_sex":
+        back = [(scenario.base_year - each.year_to, each) for each in slices]
+        slices = [each for years, each in back if years > 0 and years % 10 == 0]
+    if need.required and need.reach:
+        until = scenario.base_year - need.reach
+        if not any(each.year_to <= until for each in slices):
+            slices = []
     if need.latest:
         slices = _latest(slices, need.latest, need.skip)
     by_state = [each.year_to for each in slices if each.area_level == "state"]

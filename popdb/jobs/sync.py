@@ -66,15 +66,14 @@ def sync(
     dry_run: bool = False,
     workers: Workers | None = None,
 ) -> Synced:
-    for name in only:
-        config.scenario(name)
-    names = [name for name in config.scenarios if not only or name in only]
+    names = config.in_order(only or config.scenarios)
     with database.writing():
         with database.transaction() as connection:
             synced = Synced(load_within(connection, requests))
             library = Library(connection, config.invented)
             if dry_run:
-                synced.scenarios = [_foresee(connection, library, config, name) for name in names]
+                for name in names:
+                    synced.scenarios.append(_foresee(connection, library, config, name, synced))
                 connection.rollback()
                 return synced
         for name in names:
@@ -95,8 +94,13 @@ def _not_done(config: Config, name: str, error: Exception) -> Outcome:
     return Outcome(name, "failed", reason)
 
 
-def _foresee(connection: Connection, library: Library, config: Config, name: str) -> Outcome:
+def _foresee(
+    connection: Connection, library: Library, config: Config, name: str, so_far: Synced
+) -> Outcome:
     scenario = config.scenarios[name]
+    for parent in so_far.scenarios:
+        if parent.scenario == scenario.parent and parent.status == "stale" and not parent.run_id:
+            return Outcome(name, "stale", f"it builds on '{parent.scenario}', which will change")
     try:
         planned = project.plan(connection, library, name, scenario)
         gridded = scenario.grid and allocate.plan(connection, library, scenario, planned.current)

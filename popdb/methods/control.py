@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from popdb.arrays import Array, close_ages, ratio
 
@@ -17,9 +18,32 @@ class NationalPath:
     ages: Array | None = None  # (year, sex, age)
 
 
-def between(years: Array, known_years: Array, values: Array) -> Array:
+def between(years: Array, known_years: ArrayLike, values: ArrayLike) -> Array:
     """Interpolate at constant rates of growth. Years outside the known ones get the nearest."""
-    return np.exp(np.interp(years, known_years, np.log(values)))
+    return np.exp(np.interp(years, np.asarray(known_years), np.log(values)))
+
+
+def extended(path: NationalPath, until: int) -> NationalPath:
+    """Carry on the change in decade growth (Zarnoch and others 2008). Age shares are held."""
+    years, people = list(path.years), list(path.population)
+    while years[-1] < until:
+        earlier, before, last = between(years[-1] - np.array([20, 10, 0]), years, people)
+        growth = max(2 * (last - before) - (before - earlier), -last / 2)
+        years += [years[-1] + 5, years[-1] + 10]
+        people += [last + growth / 2, last + growth]
+    ages = path.ages
+    if ages is not None:
+        scale = np.array(people[len(ages) :]) / path.population[-1]
+        ages = np.concatenate([ages, ages[-1] * scale[:, None, None]])
+    return NationalPath(np.array(years), np.array(people), ages)
+
+
+def sibling_ratios(path: NationalPath, reference: NationalPath, years: Array) -> Array:
+    """How far a high or low path has parted from its reference since the base year."""
+    ratios = between(years, path.years, path.population) / between(
+        years, reference.years, reference.population
+    )
+    return ratios / ratios[0]
 
 
 def region_totals(

@@ -9,13 +9,16 @@ from popdb.methods.types import Inputs, Projection
 
 def check(inputs: Inputs, result: Projection) -> None:
     people, control = result.population, inputs.control
-    figures = [each for each in (people, result.ages) if each is not None]
+    parts = (people, result.ages, result.age_groups, result.income_per_capita)
+    figures = [each for each in parts if each is not None]
     _require(all((np.isfinite(f) & (f >= 0)).all() for f in figures), "a count is below 0 or NaN")
     _agree(people[0], inputs.population, "its base year is not the base population")
     if control.population is not None:
         _agree(people.sum(axis=1), control.population, "counties do not add up to the control")
     if result.ages is not None:
         _agree(result.ages.sum(axis=(2, 3)), people, "ages do not add up to their county")
+    if result.age_groups is not None:
+        _agree(result.age_groups.sum(axis=2), people, "age groups do not add up to their county")
     if (flows := result.components) is not None:
         change = flows.births - flows.deaths + flows.net_migration + flows.control_adjustment
         _agree(people[:-1] + change, people[1:], "the components of change do not balance")
@@ -29,9 +32,9 @@ def runaway(inputs: Inputs, result: Projection) -> str | None:
     if growth[worst] <= 10:
         return None
     return (
-        f"County {inputs.counties.fips[worst]} runs away, to {last[worst]:.1%} of all people in "
-        f"{inputs.years[-1]}, at the others' expense. Counties past ten times their share: "
-        f"{(growth > 10).sum()}."
+        f"County {inputs.counties.fips[worst]} runs away, to {result.population[-1, worst]:,.0f} "
+        f"people in {inputs.years[-1]}, {growth[worst]:.0f} times its share at the start. "
+        f"Counties past ten times their share: {(growth > 10).sum()}."
     )
 
 

@@ -19,6 +19,8 @@ class Method:
     settings: type[MethodSettings]
     needs_ages: bool = False
     step: int = 5
+    # Whether it carries a national path on past its end without being asked.
+    extends_path: bool = False
 
     def project(self, inputs: "Inputs", chosen: object) -> "Projection":
         return import_module(f"popdb.methods.{self.module}").project(inputs, chosen)
@@ -28,5 +30,8 @@ METHODS = {
     "cohort-component": Method(
         "cohort_component", 1, settings.CohortComponentSettings, needs_ages=True
     ),
+    "share-growth": Method("share_growth", 1, settings.ShareGrowthSettings, extends_path=True),
+    "panel": Method("panel", 1, settings.PanelSettings),
+    "age-trees": Method("age_trees", 1, settings.AgeTreesSettings, needs_ages=True, step=10),
 }
 DEFAULT_METHOD = "cohort-component"

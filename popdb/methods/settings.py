@@ -1,7 +1,7 @@
 """Each method's settings, and the inputs that it needs with them."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -20,11 +20,29 @@ class Need:
     # Years to stay behind the last one that the run may read.
     lag: int = 0
     skip: tuple[int, ...] = ()
+    # How many years before the base year it must reach back.
+    reach: int = 0
+
+
+class Elsewhere(Settings):
+    """County totals from another scenario's published run, or from a loaded projection."""
+
+    scenario: str | None = None
+    dataset: str | None = None
+
+    @model_validator(mode="after")
+    def _one_of_them(self) -> Self:
+        if (self.scenario is None) == (self.dataset is None):
+            raise ValueError("give either a scenario or a dataset")
+        return self
 
 
 class MethodSettings(Settings):
     def needs(self) -> tuple[Need, ...]:
         return ()
+
+    def builds_on(self) -> Elsewhere | None:
+        return None
 
 
 class WhatIf(Settings):
@@ -75,3 +93,38 @@ class CohortComponentSettings(MethodSettings):
             Need("deaths", latest=self.mortality_years, lag=lag, skip=self.mortality_skip_years),
             Need("migration", latest=self.migration_years),
         )
+
+
+class ShareGrowthSettings(MethodSettings):
+    guide: Elsewhere | None = None
+    guide_until: Year | None = None
+    damping: bool = True
+
+    def needs(self) -> tuple[Need, ...]:
+        return () if self.guide else (Need("population", reach=5),)
+
+    def builds_on(self) -> Elsewhere | None:
+        return self.guide
+
+
+class PanelSettings(MethodSettings):
+    # Default: the base year.
+    dollar_year: Year | None = None
+
+    def needs(self) -> tuple[Need, ...]:
+        # Two lags, and three periods to tell a county's own effect from them.
+        return Need("income", reach=20), Need("price_index")
+
+
+class AgeTreesSettings(MethodSettings):
+    # Default: each county keeps its share of the control.
+    totals: Elsewhere | None = None
+    smallest_leaf: Annotated[int, Field(ge=1)] = 20
+    pruning: Fraction = 0.0008
+    large_city_people: Positive = 500_000
+
+    def needs(self) -> tuple[Need, ...]:
+        return (Need("age_sex", reach=10),)
+
+    def builds_on(self) -> Elsewhere | None:
+        return self.totals

@@ -7,6 +7,7 @@ import pandas as pd
 
 from popdb.arrays import Array
 from popdb.geography.counties import Counties
+from popdb.geography.crosswalk import Crosswalk
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,30 @@ class Control:
     ages: Array | None = None  # (year, sex, age), summing to `population`
     states: Array | None = None  # (year, state), NaN where a state is free
     gdp_growth: Array | None = None  # (year,), relative to the base year
+
+
+@dataclass(frozen=True)
+class Series:
+    """County totals in some years. NaN where a county has none."""
+
+    years: Array
+    population: Array  # (year, county)
+
+    def at(self, year: int) -> Array:
+        return self.population[self.years.tolist().index(year)]
+
+
+@dataclass(frozen=True)
+class Income:
+    """BEA's series on its own areas, each year up to the last that the run may read."""
+
+    areas: Counties
+    years: Array
+    population: Array  # (year, area), NaN in gaps
+    per_capita: Array  # (year, area), in the dollars of `dollar_year`
+    dollar_year: int
+    # From the areas to the run's counties.
+    links: Crosswalk
 
 
 @dataclass(frozen=True)
@@ -31,6 +56,13 @@ class Inputs:
     deaths: pd.DataFrame | None = None
     # (county, 3): inflow, outflow and non-migrants, pooled over years. NaN if unknown.
     migration: Array | None = None
+    # Every year, with no gaps, passing through `population` in the base year.
+    history: Series | None = None
+    # By year, whole decades before the base. Axes: (county, sex, age).
+    censuses: dict[int, Array] = field(default_factory=dict)
+    income: Income | None = None
+    # Another projection that the method builds on.
+    guide: Series | None = None
 
     @property
     def base_year(self) -> int:
@@ -52,4 +84,9 @@ class Projection:
     population: Array  # (year, county)
     ages: Array | None = None  # (year, county, sex, age)
     components: Components | None = None
+    # (year, county, broad group), for a method that has no finer ages.
+    age_groups: Array | None = None
+    income_per_capita: Array | None = None  # (year, county)
+    # Fitted models and their statistics, as rows by the name of the view that shows them.
+    tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     diagnostics: dict[str, Any] = field(default_factory=dict)

@@ -29,13 +29,16 @@ def write(
     used_frame = pd.DataFrame(used, columns=["role", "dataset_id"])
     copy_frame(connection, tables.run_input, used_frame, run_id=run_id)
     copy_columns(connection, tables.county_result, as_columns(years, fips, result), run_id=run_id)
+    fitted = {"name": list(result.tables), "records": list(result.tables.values())}
+    copy_columns(connection, tables.run_table, fitted, run_id=run_id)
     finish(connection, tables.run, run_id)
     return run_id
 
 
 def as_columns(years: Array, fips: Array, result: Projection) -> dict[str, Array]:
     """A row for each year and county."""
-    by_year = {"population": result.population}
+    names = ("population", "age_groups", "income_per_capita")
+    by_year = {name: getattr(result, name) for name in names if getattr(result, name) is not None}
     if result.ages is not None:
         by_year |= {sex: result.ages[:, :, index] for index, sex in enumerate(SEXES)}
         by_year["age_groups"] = broad_ages(result.ages.sum(axis=2))

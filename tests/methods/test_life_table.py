@@ -13,12 +13,17 @@ def test_a_constant_death_rate_gives_its_inverse_as_life_expectancy():
 
 
 def test_a_constant_death_rate_gives_exponential_survival():
-    newborn, by_age = survival_ratios(np.full(19, 0.02))
+    _, by_age = survival_ratios(np.full(19, 0.02))
 
     # The first group does better, since the table puts infant deaths early in the year.
     assert by_age[1:] == pytest.approx(np.full(17, np.exp(-0.1)), rel=3e-3)
-    # Those born within the five years are exposed for half of them on average.
-    assert newborn == pytest.approx((1 - np.exp(-0.1)) / 0.1, rel=6e-3)
+
+
+def test_infant_deaths_worked_on_paper():
+    # q = 0.02 / (1 + 0.88 · 0.02) die, and each loses 4.88 of the first five years.
+    newborn, _ = survival_ratios(np.r_[0.02, np.full(18, 1e-12)])
+
+    assert newborn == pytest.approx(1 - 4.88 * 0.0196541 / 5)
 
 
 def test_survival_stays_between_0_and_1_under_absurd_mortality():

@@ -8,6 +8,7 @@ from sqlalchemy import (
     Column,
     DateTime,
     Double,
+    ForeignKey,
     Index,
     Integer,
     SmallInteger,
@@ -72,6 +73,7 @@ run = Table(
     document("config"),
     required("fingerprint"),
     uses("county_set"),
+    Column("parent_run_id", Integer, ForeignKey("run.run_id", ondelete="RESTRICT")),
     document("diagnostics"),
     required("is_invented", Boolean),
     Column("is_published", Boolean, nullable=False, server_default="false"),
@@ -82,6 +84,8 @@ run = Table(
 )
 
 run_input = Table("run_input", metadata, owner("run"), key("role"), uses("dataset", key=True))
+
+run_table = Table("run_table", metadata, owner("run"), key("name"), document("records"))
 
 county_result = Table(
     "county_result",

@@ -1,0 +1,75 @@
+"""Damped share growth (Zarnoch and others 2008).
+
+Counties keep a guide's shares while it lasts. After that, with G the last step's growth:
+
+    C(t + 5) = C(t) + (1 ± A) · D · G        + for growing counties, − for shrinking ones
+    A = (national change − Σ D · G) / Σ |D · G|
+"""
+
+from collections import Counter
+
+import numpy as np
+from scipy.stats import rankdata
+
+from popdb.arrays import Array, ratio
+from popdb.methods.fitting import controlled_totals
+from popdb.methods.guide import guided_totals
+from popdb.methods.settings import ShareGrowthSettings
+from popdb.methods.types import Inputs, Projection
+
+# Percentile ranks of density, from and below; of growth per area, from and to; and D.
+DAMPING = (
+    ((95, 101), (95, 100), 0.85),
+    ((90, 95), (90, 100), 0.90),
+    ((85, 90), (85, 100), 0.94),
+    ((90, 101), (0, 10), 0.94),
+    ((80, 90), (0, 20), 0.96),
+    ((70, 80), (0, 30), 0.98),
+)
+# No county loses more than this share of its people in one step.
+_STEEPEST_FALL = 0.5
+
+
+def project(inputs: Inputs, settings: ShareGrowthSettings) -> Projection:
+    counties, control = inputs.counties, inputs.control
+    fallbacks: Counter[str] = Counter(steps_past_the_additivity_limit=0, county_steps_held_up=0)
+    people, last_guided = [inputs.population], inputs.base_year
+    if inputs.guide is not None:
+        until = max(min(settings.guide_until or 9999, inputs.guide.years[-1]), inputs.years[1])
+        guided, fallbacks["counties_that_the_guide_lacks"] = guided_totals(inputs, until)
+        people, last_guided = list(guided), int(inputs.years[len(guided) - 1])
+        previous = people[-2]
+    else:
+        assert inputs.history is not None
+        previous = inputs.history.at(inputs.base_year - 5)
+
+    for step in range(len(people), len(inputs.years)):
+        now = people[-1]
+        growth = now - previous
+        if settings.damping:
+            growth = growth * damping(counties.density(now), counties.density(growth))
+        if control.population is not None:
+            factor = additivity_factor(growth, control.population[step] - now.sum())
+            # Past ±1, growth would change sign. Scaling to the control makes up the rest.
+            fallbacks["steps_past_the_additivity_limit"] += int(abs(factor) > 1)
+            growth = growth + np.clip(factor, -1, 1) * np.abs(growth)
+        fallbacks["county_steps_held_up"] += int((growth < -_STEEPEST_FALL * now).sum())
+        grown = now + np.maximum(growth, -_STEEPEST_FALL * now)
+        people.append(controlled_totals(grown, counties.state, control, step))
+        previous = now
+    return Projection(np.stack(people), diagnostics={"guided_until": last_guided, **fallbacks})
+
+
+def damping(density: Array, growth_per_area: Array) -> Array:
+    dense, fast = (
+        100 * (rankdata(values) - 0.5) / len(values) for values in (density, growth_per_area)
+    )
+    groups = [
+        (dense >= least) & (dense < most) & (fast >= slowest) & (fast <= fastest)
+        for (least, most), (slowest, fastest), _ in DAMPING
+    ]
+    return np.select(groups, [factor for *_, factor in DAMPING], 1.0)
+
+
+def additivity_factor(growth: Array, national_change: float) -> float:
+    return float(ratio(national_change - growth.sum(), np.abs(growth).sum()))
