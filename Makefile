@@ -8,6 +8,7 @@ demo: .venv/installed postgis
 	@printf '\nTo have the popdb command in this shell: . %s/activate\n' $(BIN)
 
 test: .venv/installed-dev postgis
+	@db/install-test-tools.sh
 	$(BIN)/pytest -n 2 --dist loadgroup
 
 lint: .venv/installed-dev

@@ -16,6 +16,50 @@ INNER JOIN popdb.grid_tile AS t ON a.allocation_id = t.allocation_id;
 COMMENT ON VIEW history.grid IS 'People per cell, as raster tiles in longitude and latitude.';
 COMMENT ON TABLE report.grid IS 'People per cell, as raster tiles in longitude and latitude.';
 
+CREATE OR REPLACE VIEW history.suitability AS
+SELECT
+    a.scenario,
+    a.version,
+    a.run_id,
+    a.allocation_id,
+    t.rast,
+    a.allocation_id * 10000000::bigint + t.block_row * 3000 + t.block_column AS tile_id,
+    a.is_published
+FROM history.allocation AS a
+INNER JOIN popdb.allocation_surface AS u ON a.allocation_id = u.allocation_id
+INNER JOIN popdb.surface AS s ON u.surface_id = s.surface_id AND s.kind = 'suitability'
+INNER JOIN popdb.surface_tile AS t ON s.surface_id = t.surface_id;
+
+COMMENT ON VIEW history.suitability IS
+'Band 1 is suitability from 1 to 4000, or 0 on masked land. Band 2 is 1 on urban land.';
+
+CREATE OR REPLACE VIEW history.county_allocation AS
+SELECT
+    a.scenario,
+    a.version,
+    a.run_id,
+    a.allocation_id,
+    v.fips,
+    c.county,
+    c.state,
+    v.year::integer AS year,
+    v.population,
+    v.change,
+    v.infill,
+    v.sprawl,
+    v.infill_share,
+    v.urban_density,
+    v.newly_settled_km2,
+    v.fallback,
+    a.is_published
+FROM history.allocation AS a
+INNER JOIN popdb.run AS r ON a.run_id = r.run_id
+INNER JOIN popdb.county_allocation AS v ON a.allocation_id = v.allocation_id
+INNER JOIN popdb.county AS c ON r.county_set_id = c.county_set_id AND v.fips = c.fips;
+
+COMMENT ON VIEW history.county_allocation IS
+'How the grid placed each county''s change since the base year.';
+
 -- Each cell counts by the share of it that the polygon covers. Cutting the polygon into rows
 -- first leaves only a few points to clip for each cell.
 CREATE OR REPLACE FUNCTION popdb.people_in(rast raster, area geometry)
@@ -100,3 +144,19 @@ $$;
 
 COMMENT ON FUNCTION report.population_within(geometry, text, integer) IS
 'The people inside a polygon in any SRID. Partly covered cells count by area.';
+
+CREATE OR REPLACE FUNCTION report.population_within(
+    geom geometry, scenario text, year integer, age_from integer, age_to integer
+)
+RETURNS double precision LANGUAGE sql STABLE SECURITY DEFINER SET search_path FROM CURRENT AS $$
+    SELECT CASE WHEN num_nulls($1, $2, $3) = 0 THEN coalesce(sum(
+        inside.population * popdb.people_aged(r.female, r.male, r.age_groups, $4, $5)
+        / nullif(r.population, 0)
+    ), 0) END
+    FROM popdb.people_by_county($1, $2, $3) AS inside
+    JOIN popdb.county_result AS r USING (run_id, fips)
+    WHERE r.year = $3
+$$;
+
+COMMENT ON FUNCTION report.population_within(geometry, text, integer, integer, integer) IS
+'The same for ages age_from to age_to (null for no limit), by each county''s age shares.';

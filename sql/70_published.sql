@@ -16,7 +16,7 @@ BEGIN
             'county_age_group', 'county_components', 'state_population', 'national_population',
             'county_map', 'county_income', 'income_convergence', 'neighbourhood_dispersion',
             'panel_coefficient', 'panel_fit', 'age_tree_fit', 'age_tree_predictor',
-            'age_tree_node', 'age_cluster'
+            'age_tree_node', 'age_cluster', 'county_allocation', 'suitability'
         )
         GROUP BY c.oid
     LOOP

@@ -14,6 +14,7 @@ from popdb.geography.counties import Counties
 from popdb.jobs.inputs import gather
 from popdb.jobs.selection import Library, select
 from popdb.store.database import Database
+from popdb.store.grid_reading import read_mosaic
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 
@@ -98,3 +99,11 @@ def inputs_of(popdb, invented=False, **scenario):
         gathered = gather(connection, library, scenario, select(connection, library, scenario))
     database.close()
     return gathered.inputs
+
+
+def mosaic(popdb, view, scenario, year=None):
+    database = Database(popdb.url)
+    with database.transaction() as connection:
+        found = read_mosaic(connection, view, scenario, year)
+    database.close()
+    return found

@@ -13,8 +13,8 @@ county_set dataset surface block_group county county_name county_shape coverage 
 dataset_file feature loaded_projection national_path observed_age_sex observed_births
 observed_deaths observed_income observed_migration observed_population observed_urban
 price_index raster_tile run surface_step surface_tile allocation county_result preferred
-publication run_input run_table allocation_input allocation_step allocation_surface county_tile
-grid_tile
+publication run_input run_table allocation_input allocation_step allocation_surface
+county_allocation county_tile grid_tile
 """
 
 
@@ -784,6 +784,34 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint(
             "allocation_id", "surface_id", name=op.f("allocation_surface_pkey")
+        ),
+        schema="popdb",
+    )
+    op.create_table(
+        "county_allocation",
+        sa.Column("allocation_id", sa.Integer(), nullable=False),
+        sa.Column("year", sa.SmallInteger(), nullable=False),
+        sa.Column("fips", sa.Text(), nullable=False),
+        sa.Column("population", sa.Double(), nullable=False),
+        sa.Column("change", sa.Double(), nullable=True),
+        sa.Column("infill", sa.Double(), nullable=True),
+        sa.Column("sprawl", sa.Double(), nullable=True),
+        sa.Column("infill_share", sa.Double(), nullable=True),
+        sa.Column("urban_density", sa.Double(), nullable=True),
+        sa.Column("newly_settled_km2", sa.Double(), nullable=True),
+        sa.Column("fallback", sa.Text(), nullable=True),
+        sa.CheckConstraint(
+            "population >= 0 AND population < 'Infinity'",
+            name=op.f("county_allocation_population_check"),
+        ),
+        sa.ForeignKeyConstraint(
+            ["allocation_id"],
+            ["popdb.allocation.allocation_id"],
+            name=op.f("county_allocation_allocation_id_fkey"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint(
+            "allocation_id", "year", "fips", name=op.f("county_allocation_pkey")
         ),
         schema="popdb",
     )

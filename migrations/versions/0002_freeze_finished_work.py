@@ -14,7 +14,10 @@ PARTS = {
     "county_set": "county",
     "run": "run_input run_table county_result",
     "surface": "surface_step surface_tile",
-    "allocation": "allocation_step allocation_input allocation_surface grid_tile county_tile",
+    "allocation": (
+        "allocation_step allocation_input allocation_surface grid_tile county_tile "
+        "county_allocation"
+    ),
 }
 
 FUNCTIONS = """

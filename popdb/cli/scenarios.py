@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 ScenarioName = Annotated[str, Argument(help="A scenario in the configuration.")]
 ConfigFile = Annotated[Path, Option(help="The TOML configuration.")]
 Data = Annotated[Path | None, Option(help="The folder of inputs. Default: the configuration's.")]
+Scheduler = Annotated[str | None, Option(help="Run grids on the Dask cluster at this address.")]
 WorkerCount = Annotated[int | None, Option(min=1, help="Processes for grids. Default: all cores.")]
 
 
@@ -43,6 +44,7 @@ def allocate(
     config: ConfigFile,
     data: Data = None,
     workers: WorkerCount = None,
+    scheduler: Scheduler = None,
 ) -> Result:
     """Spread a scenario's run over a grid."""
     from popdb.config.file import read_config
@@ -54,7 +56,12 @@ def allocate(
     chosen = settings.scenario(scenario)
     requests = requests_of(settings, data or config.parent, True) if data else []
     grid = job.allocate(
-        session.database(), scenario, chosen, requests, settings.invented, Workers(workers)
+        session.database(),
+        scenario,
+        chosen,
+        requests,
+        settings.invented,
+        Workers(workers, scheduler),
     )
     state = "Stored" if grid["is_new"] else "Nothing changed since"
     return said(
@@ -70,6 +77,7 @@ def sync(
     only: Annotated[list[str] | None, Option(help="Just this scenario. Can be repeated.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Show the plan; change nothing.")] = False,
     workers: WorkerCount = None,
+    scheduler: Scheduler = None,
 ) -> Result:
     """Load, project, allocate and publish whatever is new or stale."""
     from popdb.config.file import read_config
@@ -79,7 +87,7 @@ def sync(
     config = read_config(file)
     requests = job.requests_of(config, data or file.parent, data is not None)
     database = session.database(create=True)
-    synced = job.sync(database, config, requests, only or (), dry_run, Workers(workers))
+    synced = job.sync(database, config, requests, only or (), dry_run, Workers(workers, scheduler))
     return Result(synced.as_json(), lambda: _show(synced, dry_run), int(bool(synced.failed)))
 
 

@@ -97,7 +97,8 @@ def sum_cells(cells: Array, factor: int) -> Array:
     """Add up squares of `factor` by `factor` cells."""
     if factor == 1:
         return cells
-    by_rows = cells.reshape(-1, factor, cells.shape[1]).sum(axis=1)
+    kind = np.float32 if cells.dtype == bool else cells.dtype
+    by_rows = cells.reshape(-1, factor, cells.shape[1]).sum(axis=1, dtype=kind)
     total = by_rows[:, ::factor].copy()
     for offset in range(1, factor):
         total += by_rows[:, offset::factor]

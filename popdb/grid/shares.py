@@ -14,6 +14,9 @@ import numpy as np
 
 from popdb.arrays import Array
 
+# A spread baseline leaves a trace in every cell. Land under this density counts as empty.
+_OCCUPIED_PER_KM2 = 1.0
+
 
 @dataclass(frozen=True)
 class Classes:
@@ -22,6 +25,11 @@ class Classes:
     codes: Array
     area_km2: Array
     people: Array
+    occupied_km2: float = 0.0
+
+    def as_one(self) -> "Classes":
+        sums = (each.sum(keepdims=True) for each in (self.area_km2, self.people))
+        return Classes(np.zeros(1, int), next(sums), next(sums), self.occupied_km2)
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,7 @@ def tally(county: Array, codes: Array, baseline: Array, area_km2: Array) -> dict
     width = int(codes.max()) + 1
     pair = (position[county] * width + codes).ravel()
     area = np.bincount(pair, np.broadcast_to(area_km2, county.shape).ravel())
+    occupied = area_km2 * (baseline >= _OCCUPIED_PER_KM2 * area_km2)
     found = np.flatnonzero(area)
     found = found[numbers[found // width] > 0]
     return {
@@ -60,17 +69,21 @@ def tally(county: Array, codes: Array, baseline: Array, area_km2: Array) -> dict
         "code": (found % width).astype(np.int32),
         "area_km2": area[found],
         "people": np.bincount(pair, baseline.ravel())[found],
+        "occupied_km2": np.bincount(pair, occupied.ravel())[found],
     }
 
 
 def classes_by_county(tallies: list[dict[str, Array]]) -> dict[int, Classes]:
     """Add up the blocks' tallies, in the order given."""
-    county, code, area, people = (
+    county, code, area, people, occupied = (
         np.concatenate([each[name] for each in tallies])
-        for name in ("county", "code", "area_km2", "people")
+        for name in ("county", "code", "area_km2", "people", "occupied_km2")
     )
     pairs, index = np.unique(county.astype(np.int64) << 16 | code, return_inverse=True)
-    numbers, starts = np.unique(pairs >> 16, return_index=True)
-    columns = (pairs & 0xFFFF, np.bincount(index, area), np.bincount(index, people))
-    split = (np.split(column, starts[1:]) for column in columns)
-    return {int(number): Classes(*own) for number, *own in zip(numbers, *split, strict=False)}
+    area, people = np.bincount(index, area), np.bincount(index, people)
+    numbers, starts, counts = np.unique(pairs >> 16, return_index=True, return_counts=True)
+    occupied = np.bincount(county, occupied)
+    return {
+        int(number): Classes(pairs[own] & 0xFFFF, area[own], people[own], float(occupied[number]))
+        for number, own in zip(numbers, map(slice, starts, starts + counts), strict=True)
+    }

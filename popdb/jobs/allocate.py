@@ -5,15 +5,14 @@ from typing import Any
 
 from popdb.config.grid import Grid
 from popdb.config.scenario import Scenario
-from popdb.errors import InputError, MissingInputError, some
+from popdb.errors import InputError, some
 from popdb.fingerprint import fingerprint
 from popdb.jobs import project
+from popdb.jobs.grid_inputs import GridInputs, grid_inputs
 from popdb.jobs.load import Request, load_within
 from popdb.jobs.selection import Library
 from popdb.jobs.workers import Workers
 from popdb.progress import log
-from popdb.sources.directions import lacking
-from popdb.sources.preference import Slice
 from popdb.store import allocations, runs
 from popdb.store.database import Connection, Database, Row
 
@@ -22,28 +21,9 @@ _VERSION = 1
 
 
 @dataclass(frozen=True)
-class Layers:
-    """The datasets behind a grid."""
-
-    by_role: dict[str, list[Row]]
-    centres: list[Slice]
-
-    def dataset_ids(self) -> dict[str, list[int]]:
-        return {role: sorted({d["dataset_id"] for d in own}) for role, own in self.by_role.items()}
-
-    def digests(self, *roles: str) -> dict[str, list[str]]:
-        wanted = roles or self.by_role
-        return {role: [d["fingerprint"] for d in self.by_role.get(role, ())] for role in wanted}
-
-    def dated_after(self, year: int) -> list[str]:
-        used = (dataset for own in self.by_role.values() for dataset in own)
-        return sorted({d["name"] for d in used if (d["vintage"] or 0) > year})
-
-
-@dataclass(frozen=True)
 class GridPlan:
     grid: Grid
-    layers: Layers
+    inputs: GridInputs
     fingerprint: str
     # The run's newest allocation, if it was made from just these settings and layers.
     current: Row | None
@@ -53,30 +33,18 @@ class GridPlan:
 def plan(connection: Connection, library: Library, scenario: Scenario, run: Row | None) -> GridPlan:
     assert scenario.grid
     grid = scenario.grid
-    if not any(each["kind"] == "county_boundaries" for each in library.datasets):
-        raise MissingInputError(lacking("boundaries"))
-    centres = _centres(library, scenario.base_year)
-    layers = Layers({"baseline": [library.by_id[each.dataset_id] for each in centres]}, centres)
+    inputs = grid_inputs(library, grid, scenario.base_year)
     settings = grid.model_dump(mode="json")
-    digest = fingerprint(_VERSION, settings, layers.digests())
+    digest = fingerprint(_VERSION, settings, inputs.digests())
     earlier = allocations.of_run(connection, run["run_id"]) if run else []
     newest = next((each for each in reversed(earlier) if each["status"] == "finished"), None)
     if newest is None:
-        return GridPlan(grid, layers, digest, None, "it has no grid yet")
+        return GridPlan(grid, inputs, digest, None, "it has no grid yet")
     if newest["fingerprint"] == digest:
-        return GridPlan(grid, layers, digest, newest, "nothing changed")
+        return GridPlan(grid, inputs, digest, newest, "nothing changed")
     changed = project.changed_settings(newest["config"], settings)
     reason = f"grid settings changed ({some(changed)})" if changed else "grid layers changed"
-    return GridPlan(grid, layers, digest, None, reason)
-
-
-def _centres(library: Library, year: int) -> list[Slice]:
-    """The block groups of the last census up to `year`, or else of the first one after it."""
-    slices = library.preferred("block_group")
-    if not slices:
-        raise MissingInputError(lacking("block_group", "for its grid"))
-    census = min({each.year_to for each in slices}, key=lambda y: (y > year, abs(y - year)))
-    return [each for each in slices if each.year_to == census]
+    return GridPlan(grid, inputs, digest, None, reason)
 
 
 def make_grid(database: Database, run: Row, planned: GridPlan, workers: Workers) -> Row:

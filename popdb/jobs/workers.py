@@ -1,4 +1,4 @@
-"""Run independent tasks in this process, or on all local cores."""
+"""Run independent tasks in this process, on all local cores, or on a Dask cluster."""
 
 import multiprocessing
 import os
@@ -9,7 +9,7 @@ from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field
 from multiprocessing.connection import wait
 
-from popdb.errors import PopdbError
+from popdb.errors import InputError, PopdbError
 from popdb.progress import log, track
 
 Task = Callable[[], None]
@@ -23,11 +23,14 @@ class Workers:
     """A task must be safe to run twice, since one that a dead worker held is run again."""
 
     count: int | None = None
+    scheduler: str | None = None
     _pool: ProcessPoolExecutor | None = field(default=None, repr=False)
 
     def run(self, tasks: Sequence[Task], label: str) -> None:
         is_alone = self.count == 1 or (self.count is None and len(tasks) <= _FEW_TASKS)
-        done = (task() for task in tasks) if is_alone else self._in_processes(tasks)
+        done: Iterator[None] = (task() for task in tasks) if is_alone else self._in_processes(tasks)
+        if self.scheduler:
+            done = self._on_dask(tasks, self.scheduler)
         for _ in track(done, label, len(tasks)):
             pass
 
@@ -35,6 +38,24 @@ class Workers:
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
             self._pool = None
+
+    def _on_dask(self, tasks: Sequence[Task], scheduler: str) -> Iterator[None]:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError(
+                "--scheduler needs Dask. Install popdb with its extra 'dask'."
+            ) from None
+        try:
+            client = distributed.Client(scheduler, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise PopdbError(f"No Dask scheduler answers at {scheduler}. Check it.") from error
+        with client:
+            if not client.nthreads():
+                log.info("Waiting for a Dask worker")
+            futures = [client.submit(_run, task, pure=False) for task in tasks]
+            for future in distributed.as_completed(futures, loop=client.loop):
+                yield future.result()
 
     def _in_processes(self, tasks: Sequence[Task]) -> Iterator[None]:
         waiting = dict(enumerate(tasks))
@@ -53,6 +74,10 @@ class Workers:
                 log.warning("A worker died. Starting its work again.")
                 self.close()
         raise PopdbError("Workers keep dying, perhaps for lack of memory. Try fewer: --workers 1.")
+
+
+def _run(task: Task) -> None:
+    task()
 
 
 def _cores() -> int:

@@ -33,5 +33,9 @@ METHODS = {
     "share-growth": Method("share_growth", 1, settings.ShareGrowthSettings, extends_path=True),
     "panel": Method("panel", 1, settings.PanelSettings),
     "age-trees": Method("age_trees", 1, settings.AgeTreesSettings, needs_ages=True, step=10),
+    "cohort-change": Method("cohort_change", 1, settings.CohortChangeSettings, needs_ages=True),
+    "ensemble": Method("ensemble", 1, settings.EnsembleSettings),
+    "constant-share": Method("constant_share", 1, settings.ConstantShareSettings),
+    "linear": Method("linear", 1, settings.LinearSettings),
 }
-DEFAULT_METHOD = "cohort-component"
+DEFAULT_METHOD = "ensemble"

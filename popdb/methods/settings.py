@@ -24,6 +24,9 @@ class Need:
     reach: int = 0
 
 
+_INCOME_IF_ANY = (Need("income", required=False), Need("price_index", required=False))
+
+
 class Elsewhere(Settings):
     """County totals from another scenario's published run, or from a loaded projection."""
 
@@ -128,3 +131,28 @@ class AgeTreesSettings(MethodSettings):
 
     def builds_on(self) -> Elsewhere | None:
         return self.totals
+
+
+class LinearSettings(MethodSettings):
+    def needs(self) -> tuple[Need, ...]:
+        return Need("population", reach=10), *_INCOME_IF_ANY
+
+
+class ConstantShareSettings(MethodSettings):
+    def needs(self) -> tuple[Need, ...]:
+        return _INCOME_IF_ANY
+
+
+class CohortChangeSettings(MethodSettings):
+    def needs(self) -> tuple[Need, ...]:
+        return (Need("age_sex", reach=10),)
+
+
+class EnsembleSettings(MethodSettings):
+    # Years in which a county's lead or lag on the nation's growth halves.
+    half_life: Positive = 20
+    # Default: the base year.
+    dollar_year: Year | None = None
+
+    def needs(self) -> tuple[Need, ...]:
+        return Need("population", False), Need("age_sex", False), *_INCOME_IF_ANY

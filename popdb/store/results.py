@@ -52,6 +52,10 @@ def as_columns(years: Array, fips: Array, result: Projection) -> dict[str, Array
     }
 
 
-def read(connection: Connection, run_id: int, columns: str = "population") -> pd.DataFrame:
-    query = f"SELECT year, fips, {columns} FROM popdb.county_result WHERE run_id = %s"
-    return read_frame(connection, query, [run_id]).sort_values(["year", "fips"], ignore_index=True)
+def read(
+    connection: Connection, run_id: int, columns: str = "population", years: list[int] | None = None
+) -> pd.DataFrame:
+    query = f"SELECT year, fips, {columns} FROM popdb.county_result WHERE run_id = %(id)s"
+    query += " AND year = any(%(years)s)" if years else ""
+    frame = read_frame(connection, query, {"id": run_id, "years": years})
+    return frame.sort_values(["year", "fips"], ignore_index=True)

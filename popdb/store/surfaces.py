@@ -13,7 +13,7 @@ from popdb.arrays import Array
 from popdb.grid.blocks import Block
 from popdb.grid.lattice import Window
 from popdb.store import lifecycle, rasters
-from popdb.store.bulk import copy_frame
+from popdb.store.bulk import copy_frame, read_frame
 from popdb.store.database import Connection, Row, driver, execute, rows, scalar
 from popdb.store.models import grids as tables
 
@@ -100,12 +100,12 @@ def write_surface(
     rasters.insert(connection, tables.surface_tile, columns, [tile])
 
 
-def read_surface(connection: Connection, surface_id: int, block: Block) -> list[Array] | None:
+def read_surface(connection: Connection, surface_id: int, block: Block) -> list[Array]:
     query = """SELECT st_asbinary(rast) FROM popdb.surface_tile
                WHERE (surface_id, block_row, block_column) = (%s, %s, %s)"""
     keys = (surface_id, block.row, block.column)
-    found = driver(connection).execute(query, keys, binary=True).fetchone()
-    return rasters.from_wkb(found[0])[0] if found else None
+    ((wkb,),) = driver(connection).execute(query, keys, binary=True).fetchall()
+    return rasters.from_wkb(wkb)[0]
 
 
 def write_grid(
@@ -135,18 +135,11 @@ def write_grid(
     rasters.insert(connection, tables.county_tile, columns, own_tiles)
 
 
-def worst_county_error(connection: Connection, allocation_id: int, years: Sequence[int]) -> float:
-    """The largest gap between a county's cells and its projection, relative to the projection."""
-    return scalar(
-        connection,
-        """WITH cells AS (
-               SELECT year, fips, sum(population) AS population FROM popdb.county_tile
-               WHERE allocation_id = :id GROUP BY year, fips
-           )
-           SELECT max(abs(coalesce(c.population, 0) - r.population) / greatest(r.population, 1))
-           FROM popdb.county_result AS r LEFT JOIN cells AS c USING (year, fips)
-           WHERE r.run_id = (SELECT run_id FROM popdb.allocation WHERE allocation_id = :id)
-               AND r.year = any(:years)""",
-        id=allocation_id,
-        years=list(years),
-    )
+def county_sums(connection: Connection, allocation_id: int) -> pd.DataFrame:
+    query = """SELECT year, fips, sum(population) AS cells FROM popdb.county_tile
+               WHERE allocation_id = %s GROUP BY year, fips"""
+    return read_frame(connection, query, [allocation_id])
+
+
+def write_summary(connection: Connection, allocation_id: int, summary: pd.DataFrame) -> None:
+    copy_frame(connection, tables.county_allocation, summary, allocation_id=allocation_id)

@@ -1,54 +1,44 @@
-"""Fill the cells of each year from the surfaces, and check the sums before anything shows."""
+"""Make a run's grid, and check its sums before any of it shows."""
 
-from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from popdb import __version__
+from popdb.arrays import Array
 from popdb.errors import PopdbError
-from popdb.grid import shares
-from popdb.grid.blocks import Block, extents
-from popdb.grid.lattice import sum_cells
+from popdb.grid.blocks import Block
+from popdb.grid.infill import Allotment
 from popdb.jobs.allocate import GridPlan
-from popdb.jobs.gridding import baseline
+from popdb.jobs.gridding.allocators import Allocator, allocator_for
+from popdb.jobs.gridding.filling import Filling, Speck, fill
 from popdb.jobs.gridding.study import Step, Study
 from popdb.jobs.workers import Workers
+from popdb.progress import log
 from popdb.store import allocations, catalogue, results, surfaces
-from popdb.store.database import Connection, Database, Row
-from popdb.store.surfaces import Sums, Work
+from popdb.store.database import Database, Row
 
-_TOLERANCE = 1e-7
-
-
-@dataclass(frozen=True)
-class Filling:
-    """What one block needs."""
-
-    allocation_id: int
-    baseline_id: int
-    output_arcseconds: int
-    years: list[int]
-    # By county number: its code, and its shares in each year.
-    counties: dict[int, tuple[str, list[shares.Shares]]]
-    # Counties with no cell of their own: code, longitude, latitude, and people in each year.
-    specks: list[tuple[str, float, float, list[float]]]
+_FIGURES = ["infill", "sprawl", "infill_share", "urban_density", "newly_settled_km2", "fallback"]
 
 
 def build(database: Database, run: Row, plan: GridPlan, workers: Workers) -> Row:
     years = sorted(set(plan.grid.years))
     with database.transaction() as connection:
-        rows = results.read(connection, run["run_id"])
+        rows = results.read(connection, run["run_id"], years=[run["base_year"], *years])
     people = rows.pivot(index="fips", columns="year", values="population")
-    study = Study(database, workers, run, plan.grid, list(people.index))
-    surface = baseline.baseline_surface(study, plan.layers)
-    classes = shares.classes_by_county(
-        study.sums(Work("surface", surface["surface_id"]), baseline.STAGE)
-    )
-    targets = people[years].to_numpy()
-    shared = {
-        number: [shares.pro_rata(own, target) for target in targets[number - 1]]
-        for number, own in classes.items()
+    study = Study(database, workers, run, plan.grid, plan.inputs, list(people.index))
+    study.check_layers()
+    base = people[run["base_year"]].to_numpy()
+    allocator = allocator_for(study, base)
+    start, targets = _start_and_targets(study, allocator, base, people[years].to_numpy())
+    allotted = {
+        number: [
+            allocator.allot(number, start[number - 1], target, year)
+            for year, target in zip(years, targets[number - 1], strict=True)
+        ]
+        for number in allocator.classes
     }
     about = {
         "run_id": run["run_id"],
@@ -57,69 +47,71 @@ def build(database: Database, run: Row, plan: GridPlan, workers: Workers) -> Row
         "config": plan.grid.model_dump(mode="json"),
         "fingerprint": plan.fingerprint,
     }
+    ids = [surface["surface_id"] for surface in allocator.surfaces]
     with database.transaction() as connection:
-        work = surfaces.open_allocation(
-            connection, about, plan.layers.dataset_ids(), [surface["surface_id"]]
-        )
+        work = surfaces.open_allocation(connection, about, plan.inputs.dataset_ids(), ids)
     places = study.counties[["longitude", "latitude"]].to_numpy()
 
     def step_for(block: Block) -> Step:
-        numbers = study.numbers(block).tolist()
-        row, column = block.window.cell_of(*places[study.blocks[block]].T)
-        is_here = (np.minimum(row, column) >= 0) & (np.maximum(row, column) < block.cells)
-        filling = Filling(
-            work.id,
-            surface["surface_id"],
-            plan.grid.arcseconds.output,
-            years,
-            {n: (study.fips[n - 1], shared[n]) for n in numbers if n in shared},
-            [
-                (study.fips[n - 1], places[n - 1, 0], places[n - 1, 1], list(targets[n - 1]))
-                for n, here in zip(numbers, is_here, strict=True)
-                if here and n not in shared
-            ],
-        )
-        return partial(_fill, filling)
+        counties, specks = {}, []
+        for number in study.numbers(block).tolist():
+            fips, place = study.fips[number - 1], places[number - 1]
+            if number in allotted:
+                counties[number] = fips, [each.shares for each in allotted[number]]
+            elif all(0 <= index < block.cells for index in block.window.cell_of(*place)):
+                specks.append(Speck(fips, place, targets[number - 1]))
+        classes_id = ids[-1] if len(ids) > 1 else None
+        output = plan.grid.arcseconds.output
+        return partial(fill, Filling(work.id, ids[0], classes_id, output, years, counties, specks))
 
     study.stage(work, "filling the grid", step_for)
-    diagnostics = surface["diagnostics"] | {
-        "counties_smaller_than_a_cell": len(study.fips) - len(classes),
-        "counties_with_an_empty_baseline": sum(int(c.people.sum() == 0) for c in classes.values()),
-        "layers_dated_after_the_base_year": plan.layers.dated_after(run["base_year"]),
-    }
+    summary = _summary(study, years, start, targets, allotted)
     with database.transaction() as connection:
         catalogue.analyze(connection)
-        if not surfaces.worst_county_error(connection, work.id, years) <= _TOLERANCE:
+        found = summary.merge(surfaces.county_sums(connection, work.id), "left", ["year", "fips"])
+        if not np.allclose(found["cells"].fillna(0), found["population"], rtol=1e-7, atol=1e-7):
             raise PopdbError("The grid failed its own check: cells do not add up to their county.")
-        work.finish(connection, diagnostics)
+        surfaces.write_summary(connection, work.id, summary)
+        work.finish(connection, _diagnostics(study, allocator, summary))
         return allocations.of_run(connection, run["run_id"])[-1]
 
 
-def _fill(filling: Filling, connection: Connection, block: Block) -> Sums:
-    bands = surfaces.read_surface(connection, filling.baseline_id, block)
-    assert bands
-    county, people = bands
-    codes = np.zeros_like(county)
-    output = block.window.at(filling.output_arcseconds)
-    factor = filling.output_arcseconds // block.arcseconds
-    found = extents(county, factor)
-    for index, year in enumerate(filling.years):
-        parts = []
-        for number, extent in found.items():
-            fips, own_shares = filling.counties[number]
-            window = block.window.part(*extent)
-            cells = own_shares[index].fill(codes[extent], people[extent], window.cell_area_km2)
-            cells = sum_cells(cells * (county[extent] == number), factor)
-            parts.append((fips, window.at(output.arcseconds), cells))
-        for fips, longitude, latitude, targets in filling.specks:
-            row, column = (int(n) for n in output.cell_of(np.array(longitude), np.array(latitude)))
-            window = output.part(slice(row, row + 1), slice(column, column + 1))
-            parts.append((fips, window, np.full((1, 1), targets[index])))
-        whole = np.zeros(output.shape)
-        for _, part, cells in parts:
-            top, left = part.row - output.row, part.column - output.column
-            whole[top : top + part.height, left : left + part.width] += cells
-        if not (np.isfinite(whole) & (whole >= 0)).all():
-            raise PopdbError("The grid failed its own check: a cell is below 0 or NaN.")
-        surfaces.write_grid(connection, filling.allocation_id, year, block, (output, whole), parts)
-    return {}
+def _start_and_targets(
+    study: Study, allocator: Allocator, base: Array, projected: Array
+) -> tuple[Array, Array]:
+    """An ambient baseline keeps its own people, and takes only each county's change."""
+    start = base.copy()
+    if study.grid.baseline.is_ambient:
+        for number, classes in allocator.classes.items():
+            start[number - 1] = classes.people.sum()
+        return start, np.maximum(projected + (start - base)[:, None], 0)
+    return start, projected
+
+
+def _summary(
+    study: Study,
+    years: list[int],
+    start: Array,
+    targets: Array,
+    allotted: dict[int, list[Allotment]],
+) -> pd.DataFrame:
+    rows = [
+        {"year": year, "fips": fips, "population": target, "change": target - start[index]}
+        | (allotted[index + 1][step].figures if index + 1 in allotted else {"fallback": "no cell"})
+        for index, fips in enumerate(study.fips)
+        for step, (year, target) in enumerate(zip(years, targets[index], strict=True))
+    ]
+    return pd.DataFrame(rows, columns=["year", "fips", "population", "change", *_FIGURES])
+
+
+def _diagnostics(study: Study, allocator: Allocator, summary: pd.DataFrame) -> dict[str, Any]:
+    found = {name: value for s in allocator.surfaces for name, value in s["diagnostics"].items()}
+    if dropped := found.get("variables_dropped"):
+        log.info("Variables left out: %s", ", ".join(f"{k} ({why})" for k, why in dropped.items()))
+    is_empty = [classes.people.sum() == 0 for classes in allocator.classes.values()]
+    return found | {
+        "counties_by_fallback": summary.groupby("fallback")["fips"].nunique().to_dict(),
+        "counties_with_an_empty_baseline": int(sum(is_empty)),
+        "counties_emptied": int(summary["fips"][summary["population"] == 0].nunique()),
+        "layers_dated_after_the_base_year": study.inputs.dated_after(study.run["base_year"]),
+    }

@@ -1,135 +1,132 @@
 """The baseline surface. Its tiles have two bands: each cell's county, and its people."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from popdb.arrays import Array, ratio
-from popdb.geography.changes import CHANGED_CODES
-from popdb.geography.crosswalk import crosswalk
+from popdb.errors import InputError
 from popdb.grid import points as kernels
-from popdb.grid.blocks import Block, county_cells, extents
-from popdb.grid.points import Points
+from popdb.grid.blocks import Block, burn, county_cells, extents
+from popdb.grid.lattice import Window
+from popdb.grid.legend import DWELLING, KINDS, RURAL_DWELLING
 from popdb.grid.shares import tally
-from popdb.jobs.allocate import Layers
-from popdb.jobs.gridding.study import Step, Study
-from popdb.sources.preference import Slice
-from popdb.store import counties, observations, surfaces
+from popdb.grid.variables import density_class
+from popdb.jobs.gridding import reading
+from popdb.jobs.gridding.residents import Residents
+from popdb.jobs.gridding.study import Later, Study
+from popdb.store import surfaces
 from popdb.store.database import Connection, Row
 from popdb.store.surfaces import Sums, Work
 
 _VERSION = 1
 STAGE = "spreading the baseline"
+_DWELLING = np.array([DWELLING.get(kind, RURAL_DWELLING) for kind in (*KINDS, "unknown")])
 
 
-def baseline_surface(study: Study, layers: Layers) -> Row:
+@dataclass(frozen=True)
+class Ground:
+    """What one block needs."""
+
+    shapes: Array
+    numbers: Array
+    residents: Residents
+    guide: reading.LandCover | None
+
+    def cells(self, connection: Connection, window: Window) -> tuple[Array, Array, Array]:
+        """Each cell's county, its zone (from 1), and how readily it takes people."""
+        zones = self.residents.zones
+        zone = burn(window, zones, np.arange(1, len(zones) + 1, dtype=np.int32))
+        room = np.broadcast_to(window.cell_area_km2, window.shape)
+        if self.guide:
+            room = room * _DWELLING[self.guide.kinds(connection, window)]
+        return county_cells(window, self.shapes, self.numbers), zone, room
+
+    def by_county(self, window: Window, county: Array, room: Array) -> Iterator[tuple[Any, ...]]:
+        for number, extent in extents(county).items():
+            own = np.flatnonzero(self.residents.points.county == number)
+            if len(own):
+                yield own, extent, window.part(*extent), (county[extent] == number) * room[extent]
+
+
+def baseline_surface(study: Study, residents: Later[Residents]) -> Row:
+    settings = study.grid.baseline
+    guide = None
+    if settings.guided_by_land_cover and not settings.rasters:
+        maps = reading.land_covers(study.grid, study.inputs.layers.get("land_cover", []))
+        guide = maps[-1] if maps else None
     digest = study.fingerprint(
-        "baseline", _VERSION, study.grid.baseline.model_dump(), layers.digests("baseline")
+        "baseline",
+        _VERSION,
+        (settings.spread, settings.population_field),
+        study.inputs.digests("baseline_raster", "baseline_census", "centres"),
+        guide and (guide.layer["fingerprint"], guide.legend),
     )
-    return study.surface("baseline", digest, partial(_build, study, layers))
+    return study.surface("baseline", digest, lambda work: _build(study, residents(), guide, work))
 
 
-def _build(study: Study, layers: Layers, work: Work) -> dict[str, Any]:
-    points, moved = census_points(study, layers.centres)
-    degrees = study.grid.arcseconds.allocation / 3600
-    tree = shapely.STRtree(points.boxes(degrees))
-    near = {b: np.sort(tree.query(shapely.box(*b.window.bounds))) for b in study.blocks}
-
-    def step(task: Any, given: Points, block: Block) -> Step:
+def _build(
+    study: Study, residents: Residents, guide: reading.LandCover | None, work: Work
+) -> dict[str, Any]:
+    def ground(given: Residents, block: Block) -> Ground:
         order = study.smallest_last(block)
         shapes = shapely.clip_by_rect(study.shapes[order], *block.window.padded(2, 2).bounds)
-        return partial(task, shapes, order + 1, given[near[block]])
+        return Ground(shapes, order + 1, given.within(block.window), guide)
 
-    surveyed = study.stage(work, "measuring the baseline", partial(step, _measure, points))
-    room = np.zeros(len(points.people))
-    for block, sums in zip(study.blocks, surveyed, strict=True):
-        room[near[block]] += sums["room"]
-    scaled = replace(points, people=ratio(points.people, room))
-    study.stage(work, STAGE, partial(step, partial(_spread, work.id), scaled))
+    points = residents.points
+    point_room, zone_room = np.zeros(len(points.people)), np.zeros(len(residents.zones))
+    if not residents.rasters:
+        measured = study.stage(
+            work,
+            "measuring the baseline",
+            lambda block: partial(_measure, ground(residents, block)),
+        )
+        for block, sums in zip(study.blocks, measured, strict=True):
+            near_points, near_zones = residents.near(block.window)
+            point_room[near_points] += sums["points"]
+            zone_room[near_zones] += sums["zones"]
+    zone_people = residents.zone_people * study.share_inside(residents.zones)
+    per_room = replace(
+        residents,
+        points=replace(points, people=ratio(points.people, point_room)),
+        zone_people=ratio(zone_people, zone_room),
+    )
+    spread = study.stage(work, STAGE, lambda b: partial(_spread, work.id, ground(per_room, b)))
+    people = float(sum(sums["people"].sum() for sums in spread))
+    if people == 0:
+        raise InputError("Its baseline has nobody in the study area. Check the layer and its CRS.")
+    unplaced = points.people[(point_room == 0) & (points.county > 0)].sum()
     return {
-        "baseline_points_moved_into_their_county": moved,
-        "baseline_points_with_no_cell": int((room == 0).sum()),
+        "baseline_people": people,
+        "baseline_people_with_no_cell": float(unplaced + zone_people[zone_room == 0].sum()),
+        "baseline_points_moved_into_their_county": residents.points_moved,
     }
 
 
-def census_points(study: Study, centres: list[Slice]) -> tuple[Points, int]:
-    """Block-group centres on the run's counties, and how many lay outside their polygon."""
-    with study.database.transaction() as connection:
-        rows = observations.of_slices(connection, centres, "o.fips, o.block_group, " + _PLACE)
-        all_fips = list(counties.read(connection, study.run["county_set_id"])["fips"])
-    rows = rows[rows["population"] > 0]
-    county = _county_numbers(study, rows, centres[0].year_to, all_fips)
-    longitude, latitude = rows["longitude"].to_numpy(), rows["latitude"].to_numpy()
-    degrees = study.grid.arcseconds.allocation / 3600
-    width = kernels.kernel_widths(longitude, latitude, study.grid.baseline.spread, degrees)
-    points = Points(longitude, latitude, county, width, rows["population"].to_numpy())[county > 0]
-    longitude, latitude, moved = kernels.moved_inside(
-        points.longitude, points.latitude, points.county, study.shapes
-    )
-    return replace(points, longitude=longitude, latitude=latitude), moved
+def _measure(ground: Ground, connection: Connection, block: Block) -> Sums:
+    residents = ground.residents
+    county, zone, room = ground.cells(connection, block.window)
+    points = np.zeros(len(residents.points.people))
+    for own, _, window, cells in ground.by_county(block.window, county, room):
+        points[own] = kernels.kernel_sums(residents.points[own], window, cells)
+    zones: Array = np.zeros(len(residents.zones) + 1)
+    if len(residents.zones):
+        zones = np.bincount(zone.ravel(), (room * (county > 0)).ravel(), len(zones))
+    return {"points": points, "zones": zones[1:]}
 
 
-_PLACE = "o.population, o.longitude, o.latitude"
-
-
-def _county_numbers(study: Study, rows: pd.DataFrame, year: int, all_fips: list[str]) -> Array:
-    """By the point's own code. Where that county was split, by the nearest successor."""
-    position = pd.Index(study.fips)
-    county = position.get_indexer(pd.Index(rows["fips"])) + 1
-    codes = sorted(set(rows["fips"].unique()) & CHANGED_CODES)
-    links = crosswalk(codes, year, all_fips, study.run["base_year"])
-    for source, code in enumerate(codes):
-        heirs = position.get_indexer(
-            pd.Index(np.array(all_fips)[links.target[links.source == source]])
-        )
-        own = (rows["fips"] == code).to_numpy()
-        if (heirs < 0).all():
-            county[own] = 0
-            continue
-        known = heirs[heirs >= 0]
-        places = shapely.points(rows["longitude"][own], rows["latitude"][own])
-        distance = shapely.distance(study.shapes[known][:, None], np.asarray(places)[None])
-        # With an heir outside the region, points beyond the region's own are that heir's.
-        is_elsewhere = (heirs < 0).any() & (distance.min(axis=0) > 0)
-        county[own] = np.where(is_elsewhere, 0, known[distance.argmin(axis=0)] + 1)
-    return county
-
-
-def _by_county(
-    shapes: Array, numbers: Array, points: Points, block: Block
-) -> tuple[Array, list[Any]]:
-    county = county_cells(block.window, shapes, numbers)
-    parts = []
-    for number, extent in extents(county).items():
-        own = np.flatnonzero(points.county == number)
-        window = block.window.part(*extent)
-        if len(own):
-            parts.append((own, extent, window, (county[extent] == number) * window.cell_area_km2))
-    return county, parts
-
-
-def _measure(shapes: Array, numbers: Array, points: Points, _: Connection, block: Block) -> Sums:
-    room = np.zeros(len(points.people))
-    for own, _extent, window, cells in _by_county(shapes, numbers, points, block)[1]:
-        room[own] = kernels.kernel_sums(points[own], window, cells)
-    return {"room": room}
-
-
-def _spread(
-    surface_id: int,
-    shapes: Array,
-    numbers: Array,
-    points: Points,
-    connection: Connection,
-    block: Block,
-) -> Sums:
-    county, parts = _by_county(shapes, numbers, points, block)
-    people = np.zeros(county.shape, np.float32)
-    for own, extent, window, cells in parts:
-        people[extent] += kernels.spread(points[own], window, cells)
+def _spread(surface_id: int, ground: Ground, connection: Connection, block: Block) -> Sums:
+    residents, area_km2 = ground.residents, block.window.cell_area_km2
+    county, zone, room = ground.cells(connection, block.window)
+    people = reading.mean_counts(connection, residents.rasters, block.window)
+    if len(residents.zones):
+        people += np.r_[0, residents.zone_people][zone] * room
+    for own, extent, window, cells in ground.by_county(block.window, county, room):
+        people[extent] += kernels.spread(residents.points[own], window, cells)
+    people = (people * (county > 0)).astype(np.float32)
     surfaces.write_surface(connection, surface_id, block, [county, people])
-    return tally(county, np.zeros_like(county), people, block.window.cell_area_km2)
+    return tally(county, density_class(people / area_km2), people, area_km2)

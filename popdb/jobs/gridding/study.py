@@ -3,17 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+import shapely
 from threadpoolctl import ThreadpoolController
 
-from popdb.arrays import Array
+from popdb.arrays import Array, ratio
 from popdb.config.grid import Grid
 from popdb.errors import InputError, some
 from popdb.fingerprint import fingerprint
 from popdb.grid.blocks import Block, blocks_over
+from popdb.grid.lattice import Bounds
+from popdb.jobs.grid_inputs import GridInputs
 from popdb.jobs.workers import Workers
 from popdb.store import counties, surfaces
 from popdb.store.database import Connection, Database, Row
@@ -21,8 +24,13 @@ from popdb.store.surfaces import Sums, Work
 
 # Allocation cells along a block's side. This bounds a task's memory.
 BLOCK_CELLS = 600
-_FINEST_CELLS = 1800
+_WIDEST_BLOCK = 5 * 3600
+# Cities and exits count from this far outside the study area.
+_REACH_DEGREES = 1.5
 Step = Callable[[Connection, Block], Sums]
+Value = TypeVar("Value")
+# Something costly that is made only if a surface has to be built.
+Later = Callable[[], Value]
 
 
 @dataclass
@@ -31,14 +39,19 @@ class Study:
     workers: Workers
     run: Row
     grid: Grid
+    inputs: GridInputs
     # The run's counties in order. A cell holds its county's position plus 1, or 0 for none.
     fips: list[str]
 
     @cached_property
-    def counties(self) -> pd.DataFrame:
+    def everywhere(self) -> pd.DataFrame:
+        """All the counties of the run's base population, by FIPS code."""
         with self.database.transaction() as connection:
-            everywhere = counties.read(connection, self.run["county_set_id"], shapes=True)
-        frame = everywhere.set_index("fips").loc[self.fips]
+            return counties.read(connection, self.run["county_set_id"], True).set_index("fips")
+
+    @cached_property
+    def counties(self) -> pd.DataFrame:
+        frame = self.everywhere.loc[self.fips]
         if frame["geom"].isna().any():
             raise InputError(
                 f"No loaded boundary file has county {some(frame.index[frame['geom'].isna()])}. "
@@ -55,8 +68,42 @@ class Study:
         """Each block, with the positions of the counties that touch it."""
         size = self.grid.arcseconds
         per_output = size.output // size.allocation
-        cells = -(-BLOCK_CELLS // per_output) * per_output
+        cells = -(-min(BLOCK_CELLS, _WIDEST_BLOCK // size.allocation) // per_output) * per_output
         return blocks_over(self.shapes, size.allocation, cells)
+
+    def bounds(self, margin_degrees: float = 0) -> Bounds:
+        west, south, east, north = shapely.total_bounds(self.shapes)
+        by = margin_degrees
+        return west - by, south - by, east + by, north + by
+
+    def share_inside(self, zones: Array) -> Array:
+        zone, county = shapely.STRtree(self.shapes).query(zones, predicate="intersects")
+        inside = shapely.area(shapely.intersection(zones[zone], self.shapes[county]))
+        share = ratio(np.bincount(zone, inside, len(zones)), shapely.area(zones))
+        # A zone of the study area loses a sliver to generalised borders, and none of its people.
+        return np.where(share > 0.9, 1, share)
+
+    def check_layers(self) -> None:
+        tree = shapely.STRtree(self.shapes)
+        for role, own in self.inputs.layers.items():
+            reach = _REACH_DEGREES if role in ("exits", "places") else 1e-9
+            for layer in (each for each in own if "bounds" in each["detail"]):
+                west, south, east, north = layer["detail"]["bounds"]
+                if west > east:  # it crosses the 180th meridian
+                    west, east = -180, 180
+                extent = shapely.box(west - reach, south - reach, east + reach, north + reach)
+                if not len(tree.query(extent, predicate="intersects")):
+                    raise self.missed_by(layer)
+
+    def missed_by(self, layer: Row) -> InputError:
+        own, wanted = (
+            ", ".join(f"{edge:.2f}" for edge in each)
+            for each in (layer["detail"]["bounds"], self.bounds())
+        )
+        return InputError(
+            f"Layer '{layer['name']}' misses the study area. It spans {own} (west, south, east, "
+            f"north), and the counties {wanted}. Check that it is the right file, and its CRS."
+        )
 
     def fingerprint(self, *more: Any) -> str:
         size = self.grid.arcseconds

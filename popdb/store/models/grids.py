@@ -10,6 +10,7 @@ from sqlalchemy import (
     LargeBinary,
     SmallInteger,
     Table,
+    Text,
     UniqueConstraint,
     text,
 )
@@ -17,6 +18,7 @@ from sqlalchemy.schema import SchemaItem
 
 from popdb.store.models.columns import (
     document,
+    figures,
     key,
     lifecycle,
     metadata,
@@ -112,4 +114,15 @@ county_tile = Table(
     required("extent", Geometry("POLYGON", 4326, spatial_index=False)),
     *_rast(),
     Index(None, "extent", postgresql_using="gist"),
+)
+
+county_allocation = Table(
+    "county_allocation",
+    metadata,
+    owner("allocation"),
+    year(),
+    key("fips"),
+    *people(),
+    *figures("change", "infill", "sprawl", "infill_share", "urban_density", "newly_settled_km2"),
+    Column("fallback", Text),
 )

@@ -1,0 +1,123 @@
+"""Reading windows of the stored layers."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from math import floor
+
+import numpy as np
+import pandas as pd
+import shapely
+from affine import Affine
+from pyproj import CRS, Transformer
+
+from popdb.arrays import Array
+from popdb.grid.lattice import Bounds, Window
+from popdb.grid.resample import Patch, is_degrees
+from popdb.store import rasters
+from popdb.store.bulk import read_frame
+from popdb.store.database import Connection, Row, driver
+
+# The most source cells that are held at once.
+_PATCH_CELLS = 16_000_000
+_BOX = "st_makeenvelope(%(west)s, %(south)s, %(east)s, %(north)s, 4326)"
+
+
+def shapes(connection: Connection, layer: Row, bounds: Bounds, buffer_m: float = 0) -> Array:
+    """The layer's geometries that reach into `bounds`, cut to it."""
+    grown = "st_buffer(geom::geography, %(buffer)s)::geometry" if buffer_m else "geom"
+    query = f"""SELECT st_asbinary(st_clipbybox2d({grown}, {_BOX})) FROM popdb.feature
+                WHERE dataset_id = %(id)s AND geom && st_expand({_BOX}, %(buffer)s / 30000)
+                ORDER BY feature_id"""
+    keys = _box(bounds) | {"id": layer["dataset_id"], "buffer": float(buffer_m)}
+    found = driver(connection).execute(query.encode(), keys, binary=True).fetchall()
+    return shapely.from_wkb(np.array([wkb for (wkb,) in found], object), on_invalid="fix")
+
+
+def features(
+    connection: Connection, layer: Row, bounds: Bounds, field: str | None, as_points: bool = False
+) -> pd.DataFrame:
+    """`geom`, and `value`: the text of one field."""
+    geom = "st_pointonsurface(geom)" if as_points else "geom"
+    query = f"""SELECT st_asbinary({geom}) AS geom, properties ->> %(field)s::text AS value
+                FROM popdb.feature WHERE dataset_id = %(id)s AND geom && {_BOX}
+                ORDER BY feature_id"""
+    frame = read_frame(
+        connection, query, _box(bounds) | {"id": layer["dataset_id"], "field": field}
+    )
+    return frame.assign(geom=shapely.from_wkb(frame["geom"].to_numpy(object)))
+
+
+def _box(bounds: Bounds) -> dict[str, float]:
+    return dict(zip(("west", "south", "east", "north"), map(float, bounds), strict=True))
+
+
+def patches(connection: Connection, layer: Row, window: Window) -> Iterator[tuple[slice, Patch]]:
+    """The raster under the window, in bands of the window's rows that each fit in memory."""
+    top, bottom, left, right = _source_cells(layer, window)
+    if top >= bottom or left >= right:
+        return
+    bands = min(-(-(bottom - top) * (right - left) // _PATCH_CELLS), window.height)
+    for own in np.array_split(np.arange(window.height), bands):
+        rows = slice(int(own[0]), int(own[-1]) + 1)
+        extent = _source_cells(layer, window.part(rows, slice(0, window.width)))
+        if extent[0] < extent[1] and extent[2] < extent[3]:
+            yield rows, _patch(connection, layer, *extent)
+
+
+@lru_cache(maxsize=16)
+def _projection(wkt: str) -> tuple[CRS, Transformer | None]:
+    crs = CRS.from_wkt(wkt)
+    return crs, None if is_degrees(crs) else Transformer.from_crs("EPSG:4326", crs, always_xy=True)
+
+
+def _source_cells(layer: Row, window: Window) -> tuple[int, int, int, int]:
+    """Top, bottom, left and right in the layer's own cells, with a margin for interpolation."""
+    detail = layer["detail"]
+    west, south, east, north = window.padded(1, 1).bounds
+    x, y = np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9))
+    if to_layer := _projection(detail["crs"])[1]:
+        x, y = to_layer.transform(x, y)
+    a, _, c, _, e, f = detail["transform"]
+    is_on_map = np.isfinite(x) & np.isfinite(y)
+    if not is_on_map.any():
+        return 0, 0, 0, 0
+    rows, columns = (y[is_on_map] - f) / e, (x[is_on_map] - c) / a
+    height, width = detail["shape"]
+    return (
+        max(floor(rows.min()) - 2, 0),
+        min(floor(rows.max()) + 3, height),
+        max(floor(columns.min()) - 2, 0),
+        min(floor(columns.max()) + 3, width),
+    )
+
+
+def _patch(
+    connection: Connection, layer: Row, top: int, bottom: int, left: int, right: int
+) -> Patch:
+    detail = layer["detail"]
+    size = detail["tile_cells"]
+    first_row, first_column = top // size, left // size
+    last_row, last_column = (bottom - 1) // size, (right - 1) // size
+    shape = (last_row - first_row + 1) * size, (last_column - first_column + 1) * size
+    cells, is_known = np.zeros(shape, detail["dtype"]), np.zeros(shape, bool)
+    tiles = driver(connection).execute(
+        """SELECT tile_row, tile_column, st_asbinary(rast) FROM popdb.raster_tile
+           WHERE dataset_id = %s AND tile_row = any(%s) AND tile_column BETWEEN %s AND %s""",
+        (layer["dataset_id"], list(range(first_row, last_row + 1)), first_column, last_column),
+        binary=True,
+    )
+    for tile_row, tile_column, wkb in tiles:
+        (tile,), _ = rasters.from_wkb(wkb)
+        row, column = (tile_row - first_row) * size, (tile_column - first_column) * size
+        place = np.s_[row : row + tile.shape[0], column : column + tile.shape[1]]
+        cells[place], is_known[place] = tile, True
+    row, column = top - first_row * size, left - first_column * size
+    wanted = np.s_[row : row + bottom - top, column : column + right - left]
+    cells, is_known = cells[wanted], is_known[wanted]
+    if detail["nodata"] is not None:
+        is_known &= cells != np.array(detail["nodata"]).astype(cells.dtype)
+    if cells.dtype.kind == "f":
+        is_known &= np.isfinite(cells)
+    a, _, c, _, e, f = detail["transform"]
+    transform = Affine(a, 0, c + a * left, 0, e, f + e * top)
+    return Patch(cells, is_known, transform, _projection(detail["crs"])[0])
