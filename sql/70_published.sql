@@ -1,4 +1,5 @@
--- Each view of `history` again in `report`, cut to what is published.
+-- Each view of `history` again in `report`, cut to what is published, or to the newest backtests.
+-- report.grid is a table, which a trigger keeps.
 DO $$
 DECLARE
     source record;
@@ -7,23 +8,20 @@ BEGIN
         SELECT
             c.relname,
             obj_description(c.oid, 'pg_class') AS description,
+            min(a.attname::text) FILTER (WHERE is_filter) AS filter,
             string_agg(quote_ident(a.attname), ', ' ORDER BY a.attnum)
-                FILTER (WHERE a.attname <> 'is_published' OR c.relname = 'run') AS columns
+                FILTER (WHERE NOT is_filter OR c.relname = 'run') AS columns
         FROM pg_class AS c
-        JOIN pg_attribute AS a ON a.attrelid = c.oid AND a.attnum > 0
-        WHERE c.relnamespace = 'history'::regnamespace AND c.relname IN (
-            'run', 'run_input', 'allocation', 'county_population', 'county_age_sex',
-            'county_age_group', 'county_components', 'state_population', 'national_population',
-            'county_map', 'county_income', 'income_convergence', 'neighbourhood_dispersion',
-            'panel_coefficient', 'panel_fit', 'age_tree_fit', 'age_tree_predictor',
-            'age_tree_node', 'age_cluster', 'county_allocation', 'suitability'
-        )
+        JOIN pg_attribute AS a ON a.attrelid = c.oid AND a.attnum > 0,
+            LATERAL (SELECT a.attname IN ('is_published', 'is_newest')) AS f (is_filter)
+        WHERE c.relnamespace = 'history'::regnamespace AND c.relname <> 'grid'
         GROUP BY c.oid
+        HAVING bool_or(is_filter) AND obj_description(c.oid, 'pg_class') IS NOT NULL
     LOOP
         EXECUTE format(
-            'CREATE OR REPLACE VIEW report.%1$I AS SELECT %2$s FROM history.%1$I'
-            ' WHERE is_published; COMMENT ON VIEW report.%1$I IS %3$L',
-            source.relname, source.columns, source.description
+            'CREATE OR REPLACE VIEW report.%1$I AS SELECT %2$s FROM history.%1$I WHERE %3$I;'
+            ' COMMENT ON VIEW report.%1$I IS %4$L',
+            source.relname, source.columns, source.filter, source.description
         );
     END LOOP;
 END $$;

@@ -10,12 +10,14 @@ from popdb.cli.output import Result, print_table, said
 
 _RESULT = """
     SELECT county, min(population) FILTER (WHERE year = 2020) AS "2020",
-        min(population) FILTER (WHERE year = 2050) AS "2050"
-    FROM report.county_population WHERE scenario = 'demo-cohort'
+        min(population) FILTER (WHERE year = 2050) AS "2050",
+        min(low_80) FILTER (WHERE year = 2050) AS low_80,
+        min(high_80) FILTER (WHERE year = 2050) AS high_80
+    FROM report.county_population WHERE scenario = 'demo'
     GROUP BY county ORDER BY 3 DESC LIMIT 6
 """
 _TO_TRY = (
-    "SELECT county, share FROM report.county_age_group WHERE scenario = 'demo-cohort' "
+    "SELECT county, share FROM report.county_age_group WHERE scenario = 'demo' "
     "AND year = 2050 AND age_group = '70+' ORDER BY share DESC LIMIT 5"
 )
 

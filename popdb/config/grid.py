@@ -116,9 +116,17 @@ class Weights(Settings):
     city_limits: NotNegative = 1
 
 
+class Score(Settings):
+    """Makes the grid a spatial backtest."""
+
+    zones: str
+    # A layer, or block-group centres. Default: the centres of the grid's year.
+    counts: str | None = None
+
+
 class Grid(Settings):
     years: Annotated[tuple[Year, ...], Field(min_length=1)]
-    allocator: Literal["pro-rata", "suitability"] = "pro-rata"
+    allocator: Literal["calibrated", "suitability", "pro-rata"] = "calibrated"
     arcseconds: Resolution = Resolution()
     baseline: Baseline = Baseline()
     layers: Layers = Layers()
@@ -133,6 +141,11 @@ class Grid(Settings):
     # A multiple of each county's gross urban density.
     urban_density: Positive = 1
     sprawl_area_from: Literal["sprawl", "growth"] = "sprawl"
+    # For `calibrated`: how much of the last decade's local trend carries on, and how much of a
+    # county's growth is placed by suitability.
+    momentum: Fraction = 0.25
+    suitability_share: Fraction = 0.1
+    score: Score | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -143,6 +156,8 @@ class Grid(Settings):
                 raise ValueError(f"unknown legend '{legend}'. {suggest(legend, LEGENDS)}")
             if layer not in self.layers.land_cover:
                 raise ValueError(f"the legend of '{layer}' is for no layer in layers.land_cover")
+        if self.score and len(self.years) > 1:
+            raise ValueError("a grid with a score has one year")
         if self.allocator == "pro-rata" and self.layers.exclude:
             raise ValueError("pro-rata ignores exclusions. Choose another allocator")
         return self

@@ -10,6 +10,10 @@ from popdb.errors import suggest
 from popdb.methods.registry import DEFAULT_METHOD, METHODS
 from popdb.methods.settings import MethodSettings
 
+# As a control's source, the total that was counted in the end year: the run is a backtest.
+# As a method, the counted totals themselves.
+OBSERVED = "observed"
+
 
 class Ratio(Settings):
     """Makes a high or low sibling of the control, as `path` is of `reference`."""
@@ -94,6 +98,10 @@ class Scenario(Settings):
             raise ValueError(f"end_year must follow base_year by a multiple of {step} years")
         if self.last_observed_year < self.base_year:
             raise ValueError("observations_until cannot be before base_year")
+        if self.is_backtest and self.last_observed_year >= self.end_year:
+            raise ValueError("a backtest cannot read observations of its end year")
+        if self.method == OBSERVED and not self.is_backtest:
+            raise ValueError("this method is only for `popdb backtest --grid`")
         for year in self.grid.years if self.grid else ():
             if year not in self.years:
                 raise ValueError(
@@ -109,6 +117,10 @@ class Scenario(Settings):
     @property
     def last_observed_year(self) -> int:
         return self.observations_until or self.base_year
+
+    @property
+    def is_backtest(self) -> bool:
+        return self.control is not None and self.control.source == OBSERVED
 
     @property
     def parent(self) -> str | None:

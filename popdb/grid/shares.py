@@ -55,11 +55,12 @@ def pro_rata(classes: Classes, people: float) -> Shares:
 
 def tally(county: Array, codes: Array, baseline: Array, area_km2: Array) -> dict[str, Array]:
     """Area and people of each county and class in a block, for the pairs that occur."""
-    numbers = np.flatnonzero(np.bincount(county.ravel()))
-    position = np.zeros(numbers[-1] + 1, np.int64)
+    # Every county of the block starts a run of cells somewhere.
+    numbers = np.union1d(county[:, 0], county[:, 1:][county[:, 1:] != county[:, :-1]])
+    position = np.zeros(int(numbers[-1]) + 1, np.intp)
     position[numbers] = np.arange(len(numbers))
     width = int(codes.max()) + 1
-    pair = (position[county] * width + codes).ravel()
+    pair = ((position * width).take(county) + codes).ravel()
     area = np.bincount(pair, np.broadcast_to(area_km2, county.shape).ravel())
     occupied = area_km2 * (baseline >= _OCCUPIED_PER_KM2 * area_km2)
     found = np.flatnonzero(area)

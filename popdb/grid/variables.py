@@ -85,7 +85,7 @@ def density_nearby(window: Window, people: Array, is_covered: Array) -> Array:
 
 def density_class(per_km2: Array) -> Array:
     """Logarithmic classes, 3% apart, from 0.01 people per km²."""
-    steps = 32 * np.log(np.maximum(per_km2, 0.01) / 0.01)
+    steps = 32 * np.log(np.maximum(100 * per_km2, 1, dtype=np.float32))
     return np.minimum(steps, DENSITY_CLASSES - 1).astype(np.uint16)
 
 

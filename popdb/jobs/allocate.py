@@ -30,7 +30,13 @@ class GridPlan:
     reason: str
 
 
-def plan(connection: Connection, library: Library, scenario: Scenario, run: Row | None) -> GridPlan:
+def plan(
+    connection: Connection,
+    library: Library,
+    scenario: Scenario,
+    run: Row | None,
+    any_version: bool = False,
+) -> GridPlan:
     assert scenario.grid
     grid = scenario.grid
     inputs = grid_inputs(library, grid, scenario.base_year)
@@ -40,8 +46,9 @@ def plan(connection: Connection, library: Library, scenario: Scenario, run: Row 
     newest = next((each for each in reversed(earlier) if each["status"] == "finished"), None)
     if newest is None:
         return GridPlan(grid, inputs, digest, None, "it has no grid yet")
-    if newest["fingerprint"] == digest:
-        return GridPlan(grid, inputs, digest, newest, "nothing changed")
+    for each in earlier if any_version else [newest]:
+        if (each["fingerprint"], each["status"]) == (digest, "finished"):
+            return GridPlan(grid, inputs, digest, each, "nothing changed")
     changed = project.changed_settings(newest["config"], settings)
     reason = f"grid settings changed ({some(changed)})" if changed else "grid layers changed"
     return GridPlan(grid, inputs, digest, None, reason)

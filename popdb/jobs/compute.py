@@ -7,9 +7,10 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from popdb import __version__
-from popdb.config.scenario import Scenario
+from popdb.config.scenario import OBSERVED, Scenario
 from popdb.jobs.inputs import Gathered, gather
 from popdb.jobs.selection import Library, Selection, run_fingerprint
+from popdb.jobs.truth import scored
 from popdb.methods import invariants
 from popdb.methods.registry import METHODS
 from popdb.methods.types import Projection
@@ -27,6 +28,8 @@ def compute(
     with threadpool_limits(1):
         result = METHODS[scenario.method].project(gathered.inputs, scenario.settings)
     invariants.check(gathered.inputs, result)
+    if gathered.truth and scenario.method != OBSERVED:
+        result = scored(scenario.method, gathered.inputs, result, gathered.truth)
     seconds = {"read": round(read - started, 2), "compute": round(time.perf_counter() - read, 2)}
     diagnostics = gathered.diagnostics | result.diagnostics | {"seconds": seconds}
     if warning := invariants.runaway(gathered.inputs, result):

@@ -50,6 +50,22 @@ def grid_inputs(library: Library, grid: Grid, base_year: int) -> GridInputs:
         names |= {"roads": given.roads, "urban_areas": (given.urban_areas,)}
         names["exclude"] = tuple(each.layer for each in given.exclude)
         slices["urban"] = census_near(library, "urban", base_year)
+    if grid.allocator == "calibrated":
+        later = census_near(library, "block_group", base_year)
+        if later and (year := later[0].year_to) <= base_year:
+            slices["later_centres"] = later
+            centres = library.preferred("block_group")
+            slices["earlier_centres"] = [each for each in centres if each.year_to == year - 10]
+    if score := grid.score:
+        names["zones"] = (score.zones,)
+        kinds = ("vector_layer", "block_group_centres")
+        if score.counts and library.named(score.counts, *kinds)["kind"] == kinds[0]:
+            names["counts"] = (score.counts,)
+        else:
+            centres = library.preferred("block_group", pins=score.counts)
+            slices["counts"] = [s for s in centres if score.counts or s.year_to == grid.years[0]]
+            if not slices["counts"]:
+                raise MissingInputError(lacking("block_group", f"for {grid.years[0]}"))
     layers = {
         role: [layer_named(library, name, role in _RASTERS) for name in own if name]
         for role, own in names.items()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from popdb.arrays import Array
-from popdb.config.scenario import Scenario
+from popdb.config.scenario import OBSERVED, Scenario
 from popdb.errors import InputError
 from popdb.geography.counties import Counties
 from popdb.jobs.controls import control_for
@@ -15,7 +15,9 @@ from popdb.jobs.history import history
 from popdb.jobs.income import income
 from popdb.jobs.observed import Converter, ages_of
 from popdb.jobs.selection import Library, Selection
-from popdb.methods.types import Inputs
+from popdb.jobs.truth import observed_control, truth_for
+from popdb.methods.scores import Truth
+from popdb.methods.types import Inputs, Series
 from popdb.store import observations, results
 from popdb.store.database import Connection
 
@@ -24,7 +26,7 @@ from popdb.store.database import Connection
 class Gathered:
     inputs: Inputs
     county_set_id: int
-    converter: Converter
+    truth: Truth | None
     diagnostics: dict[str, Any]
 
 
@@ -47,12 +49,22 @@ def gather(
     counties = everywhere.subset(inside)
     diagnostics: dict[str, Any] = {}
     observed = _observed(converter, scenario, selection, counties, people[inside], diagnostics)
+    years, truth = np.array(scenario.years), None
+    if scenario.is_backtest:
+        truth = truth_for(converter, selection, scenario.end_year)
+        if not np.nansum(truth.population):
+            raise InputError(f"None of its counties was observed in {scenario.end_year}.")
+        control = observed_control(truth, people[inside], years)
+        if scenario.method == OBSERVED:
+            observed["guide"] = Series(years[-1:], truth.population[None])
+    else:
+        control = control_for(connection, scenario, selection, everywhere, inside, people, ages)
     inputs = Inputs(
         counties,
-        np.array(scenario.years),
+        years,
         people[inside],
         None if ages is None else ages[inside],
-        control_for(connection, scenario, selection, everywhere, inside, people, ages),
+        control,
         **observed,
     )
     diagnostics |= {
@@ -61,7 +73,7 @@ def gather(
         "counties_without_their_own_polygon": int((~described["has_own_shape"][inside]).sum()),
         "unmatched_areas": {name: sorted(codes) for name, codes in converter.unmatched.items()},
     }
-    return Gathered(inputs, county_set_id, converter, diagnostics)
+    return Gathered(inputs, county_set_id, truth, diagnostics)
 
 
 def _observed(

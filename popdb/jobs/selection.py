@@ -4,11 +4,11 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from popdb.config.scenario import Scenario
+from popdb.config.scenario import OBSERVED, Scenario
 from popdb.errors import InputError, MissingInputError, suggest
 from popdb.fingerprint import fingerprint
 from popdb.methods.registry import METHODS
-from popdb.methods.settings import Need
+from popdb.methods.settings import LinearSettings, Need
 from popdb.sources.directions import lacking
 from popdb.sources.preference import PARTIAL, Slice, preferred
 from popdb.store import catalogue, runs
@@ -86,7 +86,13 @@ def select(connection: Connection, library: Library, scenario: Scenario) -> Sele
     selection.datasets["boundaries"] = _boundaries(library, scenario)
     for need in scenario.settings.needs():
         selection.slices[need.subject] = _observations(library, scenario, need)
-    if control := scenario.control:
+    if scenario.is_backtest:
+        for need in LinearSettings().needs():  # for the yardsticks
+            if need.subject not in selection.slices and scenario.method != OBSERVED:
+                optional = replace(need, required=False)
+                selection.slices[need.subject] = _observations(library, scenario, optional)
+        selection.slices.update(_truth(library, scenario.end_year, selection.base))
+    elif control := scenario.control:
         if control.source:
             selection.slices["control"] = path_slices(
                 library, scenario, control.source, control.path
@@ -182,6 +188,9 @@ def _observations(library: Library, scenario: Scenario, need: Need) -> list[Slic
     elif need.subject == "age_sex":
         back = [(scenario.base_year - each.year_to, each) for each in slices]
         slices = [each for years, each in back if years > 0 and years % 10 == 0]
+    elif need.subject == "income" and not need.required:
+        is_usable = any(each.year_to == scenario.base_year for each in slices)
+        slices = slices if is_usable else []
     if need.required and need.reach:
         until = scenario.base_year - need.reach
         if not any(each.year_to <= until for each in slices):
@@ -194,6 +203,24 @@ def _observations(library: Library, scenario: Scenario, need: Need) -> list[Slic
     if need.required and not slices:
         raise MissingInputError(lacking(need.subject, f"dated {until} or earlier"))
     return slices
+
+
+def _truth(library: Library, year: int, base: Slice) -> dict[str, list[Slice]]:
+    """The observations of a backtest's end year, for the same day as its base if there are any."""
+    found = {}
+    for role, subject in (
+        ("truth", "population"),
+        ("truth_ages", "age_sex"),
+        ("truth_income", "income"),
+    ):
+        slices = [each for each in library.preferred(subject) if each.year_to == year]
+        same_day = base.reference_date and base.reference_date.replace(year=year)
+        days = {each.reference_date for each in slices}
+        day = min(days, key=lambda each: (each != same_day, str(each)), default=None)
+        found[role] = [each for each in slices if each.reference_date == day]
+    if not any(base.areas.keys() & each.areas for each in found["truth"]):
+        raise MissingInputError(lacking("population", f"for {year}, to score against"))
+    return found
 
 
 def _latest(slices: list[Slice], years: int, skip: tuple[int, ...]) -> list[Slice]:

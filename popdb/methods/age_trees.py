@@ -16,6 +16,7 @@ from sklearn.tree import DecisionTreeRegressor
 from popdb.arrays import BROAD_AGE_NAMES, Array, broad_ages, ratio
 from popdb.errors import InputError
 from popdb.methods.age_predictors import predictors, relative_shares
+from popdb.methods.censuses import unbroken_censuses
 from popdb.methods.fitting import fit_margins
 from popdb.methods.guide import guided_totals, to_control
 from popdb.methods.settings import AgeTreesSettings
@@ -29,7 +30,7 @@ Records = list[dict[str, Any]]
 
 
 def project(inputs: Inputs, settings: AgeTreesSettings) -> Projection:
-    past = unbroken_censuses(inputs)
+    past = unbroken_censuses(inputs, at_least=2)
     groups = [broad_ages(ages.sum(axis=1)) for ages in past.values()]
     lags = min(_CENSUSES, len(groups) - 1)
 
@@ -59,17 +60,6 @@ def project(inputs: Inputs, settings: AgeTreesSettings) -> Projection:
     }
     projected = np.stack(groups[-len(inputs.years) :])
     return Projection(totals, age_groups=projected, tables=tables, diagnostics=diagnostics)
-
-
-def unbroken_censuses(inputs: Inputs) -> dict[int, Array]:
-    """The base, and each decade before it back to the first one that is missing. Oldest first."""
-    assert inputs.ages is not None
-    past = {inputs.base_year: inputs.ages}
-    while (year := min(past) - 10) in inputs.censuses and np.nansum(inputs.censuses[year]) > 0:
-        past[year] = inputs.censuses[year]
-    if len(past) < 2:
-        raise InputError(f"It needs these counties by age for {year}. Load that census.")
-    return dict(sorted(past.items()))
 
 
 def grow(x: pd.DataFrame, change: Array, settings: AgeTreesSettings) -> DecisionTreeRegressor:

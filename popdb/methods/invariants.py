@@ -9,7 +9,7 @@ from popdb.methods.types import Inputs, Projection
 
 def check(inputs: Inputs, result: Projection) -> None:
     people, control = result.population, inputs.control
-    parts = (people, result.ages, result.age_groups, result.income_per_capita)
+    parts = (people, result.ages, result.age_groups, result.income_per_capita, result.high_80)
     figures = [each for each in parts if each is not None]
     _require(all((np.isfinite(f) & (f >= 0)).all() for f in figures), "a count is below 0 or NaN")
     _agree(people[0], inputs.population, "its base year is not the base population")

@@ -15,6 +15,14 @@ def life_table_ages(groups: int) -> Array:
     return np.insert(np.arange(groups) * AGE_STEP, 1, 1)
 
 
+def standard_mortality(groups: int) -> Array:
+    """Axes: (sex, age). A Gompertz–Makeham curve of about the US level, for want of real rates."""
+    ages = life_table_ages(groups)
+    rates = 1.5e-4 + 3.5e-5 * np.exp(0.091 * np.append(ages[:-1] + 2.5, ages[-1] + 5))
+    rates[:2] = 0.006, 0.00027
+    return np.outer([0.8, 1.2], rates)
+
+
 def person_years(death_rates: Array) -> Array:
     """Years lived at each age, per birth: the life table's L. Ages are on the last axis."""
     rates = death_rates[..., :-1]

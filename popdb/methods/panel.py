@@ -50,6 +50,15 @@ def project(inputs: Inputs, _settings: object = None) -> Projection:
     return Projection(people, income_per_capita=per_capita, tables=tables, diagnostics=diagnostics)
 
 
+def totals(inputs: Inputs) -> Array:
+    """Just the people, from just the four equations that they need."""
+    assert inputs.income is not None
+    panel, is_observed = five_yearly(inputs.income, inputs.base_year)
+    forms = POPULATION_FORMS + INCOME_FORMS
+    equations = {form: fit(form, panel, is_observed, inputs.income.areas) for form in forms}
+    return average_of_models(inputs, panel, equations)[0]
+
+
 def five_yearly(income: Income, base_year: int) -> tuple[Array, Array]:
     """The panel with axes (period, variable, area), gaps filled, and where it had none."""
     figures = np.stack([income.population, income.per_capita], axis=1) / _UNIT

@@ -37,5 +37,6 @@ METHODS = {
     "ensemble": Method("ensemble", 1, settings.EnsembleSettings),
     "constant-share": Method("constant_share", 1, settings.ConstantShareSettings),
     "linear": Method("linear", 1, settings.LinearSettings),
+    "observed": Method("observed", 1, MethodSettings),
 }
 DEFAULT_METHOD = "ensemble"

@@ -150,7 +150,7 @@ class CohortChangeSettings(MethodSettings):
 
 class EnsembleSettings(MethodSettings):
     # Years in which a county's lead or lag on the nation's growth halves.
-    half_life: Positive = 20
+    half_life: Positive = 30
     # Default: the base year.
     dollar_year: Year | None = None
 

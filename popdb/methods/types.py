@@ -87,6 +87,10 @@ class Projection:
     # (year, county, broad group), for a method that has no finer ages.
     age_groups: Array | None = None
     income_per_capita: Array | None = None  # (year, county)
+    low_80: Array | None = None  # (year, county)
+    high_80: Array | None = None
+    # For a blend, each member's own totals in the last year.
+    members: dict[str, Array] = field(default_factory=dict)
     # Fitted models and their statistics, as rows by the name of the view that shows them.
     tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     diagnostics: dict[str, Any] = field(default_factory=dict)

@@ -13,7 +13,7 @@ import pandas as pd
 
 from popdb.arrays import AGE_STEP, SEXES, Array, ratio, sum_by
 from popdb.geography.counties import Counties
-from popdb.methods.life_table import life_table_ages
+from popdb.methods.life_table import life_table_ages, standard_mortality
 
 # So many expected events give a county's own rate half the weight.
 COUNTY_PRIOR_EVENTS = 50.0
@@ -42,11 +42,8 @@ def fertility(births: pd.DataFrame, counties: Counties, base: Array, prior_event
 def mortality(deaths: pd.DataFrame, counties: Counties, base: Array, prior_events: float) -> Rates:
     """Deaths a year per person, at the ages of the life table."""
     ages = life_table_ages(base.shape[-1])
-    middle = np.append(ages[:-1] + 2.5, ages[-1] + 5)
-    gompertz = 1.5e-4 + 3.5e-5 * np.exp(0.091 * middle)
-    gompertz[:2] = 0.006, 0.00027
     people = np.concatenate([base[..., :1] * [0.2, 0.8], base[..., 1:]], axis=-1)
-    rates = _rates(deaths, counties, people, ages, np.outer([0.8, 1.2], gompertz), prior_events)
+    rates = _rates(deaths, counties, people, ages, standard_mortality(base.shape[-1]), prior_events)
     if ages[-1] == 85:
         for schedule in (rates.county, rates.nation):
             schedule[..., -1] = _stationary(schedule[..., -1])

@@ -36,9 +36,10 @@ def shapes(connection: Connection, layer: Row, bounds: Bounds, buffer_m: float =
 def features(
     connection: Connection, layer: Row, bounds: Bounds, field: str | None, as_points: bool = False
 ) -> pd.DataFrame:
-    """`geom`, and `value`: the text of one field."""
+    """`feature_id`, `geom`, and `value`: the text of one field."""
     geom = "st_pointonsurface(geom)" if as_points else "geom"
-    query = f"""SELECT st_asbinary({geom}) AS geom, properties ->> %(field)s::text AS value
+    query = f"""SELECT feature_id, st_asbinary({geom}) AS geom,
+                    properties ->> %(field)s::text AS value
                 FROM popdb.feature WHERE dataset_id = %(id)s AND geom && {_BOX}
                 ORDER BY feature_id"""
     frame = read_frame(

@@ -239,7 +239,8 @@ def test_ages_within_a_polygon_follow_the_counties_shares(demo):
         st_makeenvelope(-141, 34, -138, 37, 4326), 'demo-cohort', 2050, %s, %s)"""
     by_age = dict(
         demo.rows(
-            f"SELECT age_from, sum(population) FROM report.county_age_sex WHERE {PUBLISHED} GROUP BY 1"
+            "SELECT age_from, sum(population) FROM report.county_age_sex "
+            f"WHERE {PUBLISHED} GROUP BY 1"
         )
     )
 

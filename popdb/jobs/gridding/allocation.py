@@ -12,6 +12,7 @@ from popdb.errors import PopdbError
 from popdb.grid.blocks import Block
 from popdb.grid.infill import Allotment
 from popdb.jobs.allocate import GridPlan
+from popdb.jobs.gridding import misplaced
 from popdb.jobs.gridding.allocators import Allocator, allocator_for
 from popdb.jobs.gridding.filling import Filling, Speck, fill
 from popdb.jobs.gridding.study import Step, Study
@@ -61,18 +62,23 @@ def build(database: Database, run: Row, plan: GridPlan, workers: Workers) -> Row
             elif all(0 <= index < block.cells for index in block.window.cell_of(*place)):
                 specks.append(Speck(fips, place, targets[number - 1]))
         classes_id = ids[-1] if len(ids) > 1 else None
-        output = plan.grid.arcseconds.output
-        return partial(fill, Filling(work.id, ids[0], classes_id, output, years, counties, specks))
+        output, zones = plan.grid.arcseconds.output, plan.inputs.one("zones")
+        return partial(
+            fill, Filling(work.id, ids[0], classes_id, output, years, counties, specks, zones)
+        )
 
-    study.stage(work, "filling the grid", step_for)
+    by_block = study.stage(work, "filling the grid", step_for)
     summary = _summary(study, years, start, targets, allotted)
+    diagnostics = _diagnostics(study, allocator, summary)
+    if plan.grid.score:
+        diagnostics["score"] = misplaced.score(study, by_block)
     with database.transaction() as connection:
         catalogue.analyze(connection)
         found = summary.merge(surfaces.county_sums(connection, work.id), "left", ["year", "fips"])
         if not np.allclose(found["cells"].fillna(0), found["population"], rtol=1e-7, atol=1e-7):
             raise PopdbError("The grid failed its own check: cells do not add up to their county.")
         surfaces.write_summary(connection, work.id, summary)
-        work.finish(connection, _diagnostics(study, allocator, summary))
+        work.finish(connection, diagnostics)
         return allocations.of_run(connection, run["run_id"])[-1]
 
 

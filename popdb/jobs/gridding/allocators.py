@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from popdb.arrays import Array
+from popdb.grid.calibrated import calibrated
 from popdb.grid.infill import Allotment, infill_and_sprawl
 from popdb.grid.shares import Classes, classes_by_county, pro_rata
-from popdb.jobs.gridding import baseline, suitability
+from popdb.jobs.gridding import baseline, suitability, trends
 from popdb.jobs.gridding.residents import residents_of
 from popdb.jobs.gridding.study import Study
 from popdb.jobs.gridding.urban import urban_of, urban_table
@@ -34,13 +35,21 @@ def allocator_for(study: Study, base_people: Array) -> Allocator:
         return Allocator([ground], whole, lambda n, _, end, __: Allotment(pro_rata(whole[n], end)))
 
     scores = suitability.suitability_surface(study, ground, residents)
-    classes, tabled = _classes(study, scores, suitability.STAGE), urban_table(study).to_numpy()
+    if study.grid.allocator == "calibrated":
+        used = [ground, scores, trends.trend_surface(study, ground, scores)]
+        classes = _classes(study, used[-1], trends.STAGE)
+    else:
+        used, classes = [ground, scores], _classes(study, scores, suitability.STAGE)
+    tabled = urban_table(study).to_numpy()
 
-    def allot(number: int, start: float, people: float, _year: int) -> Allotment:
-        urban = urban_of(tabled[number - 1], classes[number], base_people[number - 1])
-        return infill_and_sprawl(classes[number], start, people, urban, study.grid)
+    def allot(number: int, start: float, people: float, year: int) -> Allotment:
+        own = classes[number]
+        urban = urban_of(tabled[number - 1], own, base_people[number - 1])
+        if study.grid.allocator == "suitability":
+            return infill_and_sprawl(own, start, people, urban, study.grid)
+        return calibrated(own, start, people, year - study.run["base_year"], urban, study.grid)
 
-    return Allocator([ground, scores], classes, allot)
+    return Allocator(used, classes, allot)
 
 
 def _classes(study: Study, surface: Row, stage: str) -> dict[int, Classes]:

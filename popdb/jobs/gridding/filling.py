@@ -10,8 +10,9 @@ from popdb.grid.blocks import Block, extents
 from popdb.grid.infill import class_codes
 from popdb.grid.lattice import Window, sum_cells
 from popdb.grid.shares import Shares
+from popdb.jobs.gridding.misplaced import people_by_zone
 from popdb.store import surfaces
-from popdb.store.database import Connection
+from popdb.store.database import Connection, Row
 from popdb.store.surfaces import Sums
 
 
@@ -35,6 +36,8 @@ class Filling:
     # By county number: its code, and its shares in each year.
     counties: dict[int, tuple[str, list[Shares]]]
     specks: list[Speck]
+    # For a backtest, the layer to sum the cells into before they are merged for output.
+    zones: Row | None
 
 
 def fill(filling: Filling, connection: Connection, block: Block) -> Sums:
@@ -45,6 +48,7 @@ def fill(filling: Filling, connection: Connection, block: Block) -> Sums:
     output = block.window.at(filling.output_arcseconds)
     factor = output.arcseconds // block.arcseconds
     parts: list[list[tuple[str, Window, Array]]] = [[] for _ in filling.years]
+    finest = np.zeros(county.shape)
     for number, extent in extents(county, factor).items():
         fips, yearly = filling.counties[number]
         window, is_own = block.window.part(*extent), county[extent] == number
@@ -54,8 +58,9 @@ def fill(filling: Filling, connection: Connection, block: Block) -> Sums:
             window.cell_area_km2 * is_own,
         )
         for of_year, shares in zip(parts, yearly, strict=True):
-            cells = sum_cells(shares.fill(*own), factor)
-            of_year.append((fips, window.at(output.arcseconds), cells))
+            cells = shares.fill(*own)
+            of_year.append((fips, window.at(output.arcseconds), sum_cells(cells, factor)))
+        finest[extent] += cells
     for speck in filling.specks:
         row, column = map(int, output.cell_of(*speck.place))
         window = output.part(slice(row, row + 1), slice(column, column + 1))
@@ -66,7 +71,7 @@ def fill(filling: Filling, connection: Connection, block: Block) -> Sums:
         surfaces.write_grid(
             connection, filling.allocation_id, year, block, (output, whole), of_year
         )
-    return {}
+    return people_by_zone(connection, filling.zones, block.window, finest) if filling.zones else {}
 
 
 def _mosaic(output: Window, parts: list[tuple[str, Window, Array]]) -> Array:

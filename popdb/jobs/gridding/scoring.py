@@ -51,7 +51,7 @@ class Setting:
         county, people = surfaces.read_surface(connection, self.baseline_id, block)
         rows = np.zeros(self.numbers.max() + 1, np.uint16)
         rows[self.numbers] = np.arange(len(self.numbers))
-        return county, rows[county], people
+        return county, rows.take(county), people
 
     def urban(
         self, connection: Connection, window: Window, row: Array, people: Array
@@ -60,7 +60,7 @@ class Setting:
         layer = self.inputs.one("urban_areas")
         mapped = reading.inside(connection, layer, window) if layer else np.zeros(row.shape, bool)
         density = variables.density_class(people / window.cell_area_km2)
-        return mapped, density >= self.urban_from[row]
+        return mapped, density >= self.urban_from.astype(np.uint16).take(row)
 
     def density_nearby(self, connection: Connection, window: Window) -> Array:
         around = self.residents.roughly(connection, variables.surroundings_of(window))

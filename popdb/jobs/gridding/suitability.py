@@ -24,6 +24,7 @@ from popdb.store.surfaces import Sums, Work
 _VERSION = 1
 STAGE = "scoring suitability"
 _SETTINGS = {"layers", "legends", "weights", "land_cover_weights", "trip_miles"}
+_NOT_READ = ("earlier_centres", "later_centres", "zones", "counts")
 # Polygons that show less than this share of a county's tabled urban land have missed it.
 _MAPPED_ENOUGH = 0.25
 _MOST_UNLISTED = 0.005
@@ -37,7 +38,7 @@ def suitability_surface(study: Study, ground: Row, residents: Later[Residents]) 
         ground["fingerprint"],
         study.grid.arcseconds.finest,
         study.grid.model_dump(include=_SETTINGS),
-        study.inputs.digests(),
+        {role: own for role, own in study.inputs.digests().items() if role not in _NOT_READ},
     )
     return study.surface("suitability", digest, lambda w: _build(study, ground, residents(), w))
 

@@ -1,0 +1,68 @@
+"""The backtest command."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from popdb.cli.app import Session, app, command
+from popdb.cli.output import Result, print_records, said
+from popdb.cli.scenarios import Scheduler, WorkerCount
+from popdb.errors import InputError
+
+
+@command(app)
+def backtest(
+    session: Session,
+    method: Annotated[str | None, Argument(help="Default: ensemble.")] = None,
+    *,
+    launch: Annotated[int, Option(help="The base year.")],
+    horizon: Annotated[int, Option(min=5, help="Years to project, in steps of five.")] = 10,
+    region: Annotated[
+        list[str] | None, Option(help="nation, or a state or county. Default: contiguous.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", help="A setting of the method or grid in TOML, as in half_life=30."),
+    ] = None,
+    grid: Annotated[str | None, Option(help="Test this allocator instead of a method.")] = None,
+    zones: Annotated[str | None, Option(help="With --grid: the polygons to score on.")] = None,
+    counts: Annotated[
+        str | None, Option(help="With --grid: the later counts. Default: that year's block groups.")
+    ] = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+) -> Result:
+    """Project from the past, and score it against what was observed."""
+    from popdb.jobs import backtest as job
+    from popdb.jobs.workers import Workers
+    from popdb.methods.registry import DEFAULT_METHOD
+
+    chosen = _parsed(settings or [])
+    if (grid and method) or bool(grid) != bool(zones) or (counts and not grid):
+        raise InputError("Give either a METHOD, or --grid ALLOCATOR with --zones LAYER.")
+    if grid:
+        chosen |= {"allocator": grid, "score": {"zones": zones, "counts": counts}}
+        pool = Workers(workers, scheduler)
+        found = job.grid_backtest(session.database(), chosen, launch, horizon, region or [], pool)
+        return said(found, f"{grid} misplaces {found['misplaced_percent']:.2f}% of the people.")
+    method = method or DEFAULT_METHOD
+    found = job.backtest(session.database(), method, launch, horizon, region or [], chosen)
+
+    def show() -> None:
+        print(
+            f"{method}, {launch} to {launch + horizon} (run {found['run_id']}). Errors are in %.\n"
+        )
+        errors = ("mape", "median_ape", "weighted_mape", "mean_percent_error", "coverage_80")
+        print_records(found["scores"], "measure", "method", "counties", *errors)
+        print(f"\nCounties left out: {found['counties_left_out']}. {found['note'] or ''}")
+
+    return Result(found, show)
+
+
+def _parsed(settings: list[str]) -> dict[str, Any]:
+    import tomllib
+
+    try:
+        return tomllib.loads("\n".join(settings))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"--set takes TOML, as in preset='\"mckee\"': {error}.") from error

@@ -1,0 +1,88 @@
+"""Backtests: ordinary runs from an earlier year, scored and never published."""
+
+from typing import Any
+
+from popdb.config.file import validated
+from popdb.config.scenario import OBSERVED, Scenario
+from popdb.jobs import allocate, project
+from popdb.jobs.selection import Library
+from popdb.jobs.workers import Workers
+from popdb.store import backtests, catalogue
+from popdb.store.database import Database
+
+_HEADLINE = (
+    "counties",
+    "counties_left_out",
+    "mape",
+    "median_ape",
+    "weighted_mape",
+    "mean_percent_error",
+    "coverage_80",
+)
+
+
+def backtest(
+    database: Database,
+    method: str,
+    launch: int,
+    horizon: int,
+    region: list[str],
+    settings: dict[str, Any],
+) -> dict[str, Any]:
+    name, scenario = _scenario(method, launch, horizon, region, settings=settings)
+    run = project.project(database, name, scenario, _only_invented(database), publish=False)
+    with database.transaction() as connection:
+        scores = backtests.overall(connection, run["run_id"])
+    own = next(s for s in scores if (s["method"], s["measure"]) == (method, "population"))
+    about = {key: run[key] for key in ("run_id", "scenario", "version", "method")}
+    headline = {key: own[key] for key in (*_HEADLINE, "note")}
+    return about | {"launch": launch, "horizon": horizon} | headline | {"scores": scores}
+
+
+def grid_backtest(
+    database: Database,
+    grid: dict[str, Any],
+    launch: int,
+    horizon: int,
+    region: list[str],
+    workers: Workers,
+) -> dict[str, Any]:
+    """Give each county its true later total, and see where the allocator puts it."""
+    defaults = {"arcseconds": {"suitability": 3, "allocation": 3}, "baseline": {"spread": 0}}
+    grid = defaults | grid | {"years": [launch + horizon]}
+    name, scenario = _scenario(OBSERVED, launch, horizon, region, grid=grid)
+    invented = _only_invented(database)
+    with project.about(name), database.writing():
+        with database.transaction() as connection:
+            library = Library(connection, invented)
+            planned = project.plan(connection, library, name, scenario)
+            gridded = allocate.plan(
+                connection, library, scenario, planned.current, any_version=True
+            )
+            run = planned.current or project.make_run(connection, library, name, scenario, planned)
+        allocation = gridded.current or allocate.make_grid(database, run, gridded, workers)
+    about = {key: allocation[key] for key in ("run_id", "allocation_id", "allocator")}
+    return about | {"launch": launch, "horizon": horizon} | allocation["diagnostics"]["score"]
+
+
+def _scenario(
+    method: str, launch: int, horizon: int, region: list[str], **more: Any
+) -> tuple[str, Scenario]:
+    places = region or ["contiguous"]
+    document = {"method": method, "base_year": launch, "end_year": launch + horizon}
+    document |= {
+        "region": places[0] if len(places) == 1 else places,
+        "control": {"source": OBSERVED},
+    }
+    scenario = validated(Scenario, document | more, "The backtest")
+    where = [] if places == ["contiguous"] else places
+    preset = [preset] if (preset := more.get("settings", {}).get("preset")) else []
+    return "-".join(["backtest", method, *preset, str(launch), str(horizon), *where])[
+        :100
+    ], scenario
+
+
+def _only_invented(database: Database) -> bool:
+    with database.transaction() as connection:
+        datasets = catalogue.all_datasets(connection)
+    return bool(datasets) and all(each["is_invented"] for each in datasets)

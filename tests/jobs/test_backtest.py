@@ -1,0 +1,87 @@
+import pytest
+
+from popdb.methods import blend
+from popdb.methods.registry import METHODS
+
+# Every table of observations, with the rows dated after 2010 and what to scramble in them.
+LATER = {
+    "observed_population": ("reference_date > '2010-12-31'", ["population"]),
+    "observed_income": ("year > 2010", ["personal_income", "population"]),
+    "observed_births": ("year_to > 2010", ["births", "exposure"]),
+    "observed_deaths": ("year_to > 2010", ["deaths", "exposure"]),
+    "observed_migration": ("year_from >= 2010", ["inflow", "outflow"]),
+    "price_index": ("year > 2010", ["price_index"]),
+    "national_path": ("true", ["population", "gdp"]),
+}
+TOTAL_2020 = (
+    "SELECT sum(population) FROM popdb.observed_population WHERE reference_date = '2020-04-01'"
+)
+RESULTS = """SELECT year, fips, population, low_80, income_per_capita, female[5], age_groups[1]
+             FROM popdb.county_result WHERE run_id = %s ORDER BY 1, 2"""
+
+
+def scramble_the_future(demo):
+    total = demo.value(TOTAL_2020)
+    changes = [
+        f"UPDATE popdb.{table} SET {column} = {column} * (0.5 + random()) WHERE {where}"
+        for table, (where, columns) in LATER.items()
+        for column in columns
+    ]
+    changes += [
+        """UPDATE popdb.observed_age_sex SET population = population[2:] || population[1]
+           WHERE reference_date > '2010-12-31'""",
+        f"""UPDATE popdb.observed_population SET population = population * {total} / ({TOTAL_2020})
+            WHERE reference_date = '2020-04-01'""",
+    ]
+    # Only a superuser can switch the guards off like this.
+    demo.rows(f"SET session_replication_role = replica; SELECT setseed(0); {'; '.join(changes)}")
+
+
+@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"observed"}))
+def test_no_observation_after_the_launch_reaches_the_projection(demo, method):
+    first = demo("backtest", method, "--launch", 2010, "--horizon", 10)
+    before = demo.rows(RESULTS, first["run_id"])
+    demo.rows("SELECT popdb.delete_run(%s)", first["run_id"])
+    scramble_the_future(demo)
+    blend._latest.clear()
+
+    second = demo("backtest", method, "--launch", 2010, "--horizon", 10)
+
+    assert second["mape"] > first["mape"] + 5
+    for old, new in zip(before, demo.rows(RESULTS, second["run_id"]), strict=True):
+        assert new == pytest.approx(old, rel=1e-12)
+
+
+def test_a_backtest_is_stored_beside_its_yardsticks_and_never_published(demo):
+    found = demo("backtest", "cohort-change", "--launch", 2000, "--horizon", 15)
+
+    overall = "FROM report.backtest WHERE (measure, breakdown) = ('population', 'all')"
+    methods = dict(demo.rows(f"SELECT method, mape {overall}"))
+    assert methods.keys() == {"cohort-change", "constant-share", "linear"}
+    assert demo.value("SELECT avg(abs(percent_error)) FROM report.backtest_map") == pytest.approx(
+        found["mape"]
+    )
+    assert set(demo.column("SELECT breakdown FROM report.backtest")) == {"all", "size", "state"}
+    assert found["run_id"] in demo.column("SELECT run_id FROM history.county_population")
+    assert found["run_id"] not in demo.column("SELECT run_id FROM report.county_population")
+
+
+def test_a_launch_between_censuses_needs_no_ages_and_says_what_it_knows(demo):
+    found = demo("backtest", "--launch", 2005, "--horizon", 5)
+
+    assert (found["method"], found["counties"]) == ("ensemble", 24)
+    assert "knows a little of its future" in found["note"]
+
+
+def test_a_year_that_is_not_observed_is_refused(demo):
+    assert "for 2030, to score against" in demo.refusal("backtest", "--launch", 2020)
+
+
+def test_zones_with_no_area_misplace_nobody_and_real_ones_do(demo):
+    def misplaced(allocator, zones):
+        arguments = ("--grid", allocator, "--zones", zones, "--launch", 2010, "--workers", 1)
+        return demo("backtest", *arguments)["misplaced_percent"]
+
+    assert 0.5 < misplaced("calibrated", "invented-urban-areas") < 20
+    assert misplaced("pro-rata", "invented-exits") == pytest.approx(0, abs=1e-6)
+    assert demo.value("SELECT count(*) FROM report.grid_backtest") == 2

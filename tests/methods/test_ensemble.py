@@ -1,0 +1,97 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import counties_in_a_row, inputs_of
+
+from popdb.methods import cohort_change, ensemble, invariants, linear, scores
+from popdb.methods.intervals import Errors, half_widths
+from popdb.methods.settings import EnsembleSettings
+from popdb.methods.types import Control, Inputs, Projection, Series
+
+YEARS = np.array([2020, 2025, 2030])
+SSP2 = {"base_year": 2020, "end_year": 2070, "control": {"source": "ssp-2013", "path": "SSP2"}}
+
+
+def test_cohort_change_keeps_a_college_county_young():
+    census = np.full((2, 2, 18), 1e6)
+    census[0, :, 4] = 3e6
+    inputs = Inputs(
+        counties_in_a_row("10001", "10003"),
+        np.arange(2020, 2061, 5),
+        census.sum(axis=(1, 2)),
+        census,
+        censuses={2000: census, 2010: census},
+    )
+
+    ages = cohort_change.project(inputs).ages
+
+    assert ages[2] == pytest.approx(census, rel=1e-3)
+    assert (ages[:, 0, 0].argmax(axis=1) == 4).all()
+
+
+def test_linear_by_hand():
+    history = Series(np.array([2010, 2020]), np.array([[100.0, 300], [140, 260]]))
+    inputs = Inputs(counties_in_a_row("10001", "10003"), YEARS, history.at(2020), history=history)
+
+    assert linear.project(inputs).population == pytest.approx(
+        np.array([[140, 260], [160, 240], [180, 220]])
+    )
+
+
+def test_scores_by_hand():
+    inputs = Inputs(counties_in_a_row("10001", "10003", "10005", "10007"), YEARS, np.ones(4))
+    people = np.array([[110.0, 160, 700, 5]])
+    result = Projection(people, low_80=people * 0.85, high_80=people * 1.15)
+
+    overall = scores.score("x", inputs, result, scores.Truth(np.array([100, 200, 700, np.nan])))[0]
+
+    assert (overall["counties"], overall["counties_left_out"]) == (3, 1)
+    figures = ("mape", "median_ape", "weighted_mape", "mean_percent_error", "coverage_80")
+    assert [overall[name] for name in figures] == pytest.approx([10, 10, 5, -10 / 3, 200 / 3])
+
+
+def test_intervals_widen_with_the_horizon_and_for_small_counties():
+    start = np.repeat([100.0, 1e6], 400)
+    errors = np.tile(np.linspace(0, 1, 100), 8) * np.repeat([0.2, 0.1], 400)
+
+    widths = half_widths(
+        [Errors(10, start, errors)], np.array([50, 2e6]), np.array([0, 5, 10, 160])
+    )
+
+    assert widths == pytest.approx(np.outer([0, 0.5, 1, 8], [0.16, 0.08]))
+
+
+@pytest.mark.parametrize(
+    "absent",
+    [
+        {"ages": None, "censuses": {}},
+        {"income": None},
+        {"history": None},
+        {"history": None, "income": None, "censuses": {}},
+    ],
+)
+def test_it_works_without_some_inputs(demo, absent):
+    inputs = replace(inputs_of(demo, True, **SSP2), **absent)
+    inputs = replace(inputs, control=Control(inputs.control.population))
+
+    result = ensemble.project(inputs, EnsembleSettings())
+
+    invariants.check(inputs, result)
+    assert result.diagnostics["members_without_inputs"]
+    assert (result.population[-1] > 0.2 * inputs.population).all()
+
+
+def test_later_estimates_are_used_only_when_allowed(demo):
+    plain, informed = (inputs_of(demo, True, **SSP2, observations_until=y) for y in (None, 2023))
+    boom = informed.history.population.copy()
+    boom[-3:, 0] *= [1.05, 1.1, 1.15]
+    booming = replace(informed, history=replace(informed.history, population=boom))
+
+    before, after = (
+        ensemble.project(i, EnsembleSettings()).population for i in (informed, booming)
+    )
+
+    assert plain.history.years[-1] == plain.income.years[-1] == 2020
+    assert after[0] == pytest.approx(before[0])
+    assert after[1, 0] > 1.14 * before[1, 0]
