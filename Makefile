@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test lint postgis
+.PHONY: demo test lint wheel postgis
 
 demo: .venv/installed postgis
 	$(BIN)/popdb demo
@@ -17,6 +17,10 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/sqlfluff lint sql
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
+
+wheel: .venv/installed-dev postgis
+	.ci/check-wheel $(BIN)/python
 
 postgis:
 	@db/install-postgis.sh

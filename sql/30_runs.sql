@@ -75,3 +75,32 @@ INNER JOIN history.run AS r ON a.run_id = r.run_id
 WHERE a.status = 'finished';
 
 COMMENT ON VIEW history.allocation IS 'The grids made from each run, with their settings.';
+
+CREATE OR REPLACE VIEW report.job AS
+SELECT
+    job_id,
+    status,
+    started_at,
+    finished_at,
+    datasets_loaded,
+    message,
+    code_version
+FROM popdb.job;
+
+COMMENT ON VIEW report.job IS 'Every sync. One that was killed is marked so by the next.';
+
+CREATE OR REPLACE VIEW report.job_scenario AS
+SELECT
+    j.job_id,
+    j.started_at,
+    o.scenario,
+    o.status,
+    o.reason,
+    o.version,
+    o.run_id
+FROM popdb.job AS j
+CROSS JOIN LATERAL jsonb_to_recordset(j.outcomes) AS o (
+    scenario text, status text, reason text, version integer, run_id integer
+);
+
+COMMENT ON VIEW report.job_scenario IS 'What each sync did with each scenario, and why.';

@@ -37,3 +37,15 @@ BEGIN
 END $$;
 
 REVOKE ALL ON FUNCTION popdb.refresh_statistics FROM public;
+
+-- With no arguments, everything that a killed job left. Otherwise one run's unfinished grid, if it
+-- is not the one that is wanted now.
+CREATE OR REPLACE FUNCTION popdb.clear_unfinished(
+    of_run integer DEFAULT NULL, wanted text DEFAULT NULL
+) RETURNS void LANGUAGE sql SECURITY DEFINER SET search_path FROM CURRENT AS $$
+    DELETE FROM popdb.allocation WHERE status = 'running'
+        AND run_id = coalesce(of_run, run_id) AND fingerprint IS DISTINCT FROM wanted;
+    DELETE FROM popdb.surface WHERE status = 'running' AND of_run IS NULL;
+$$;
+
+REVOKE ALL ON FUNCTION popdb.clear_unfinished FROM public;

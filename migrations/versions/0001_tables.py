@@ -9,7 +9,7 @@ revision = "0001"
 down_revision = None
 
 TABLES = """
-county_set dataset surface block_group county county_name county_shape coverage crosswalk
+county_set dataset job surface block_group county county_name county_shape coverage crosswalk
 dataset_file feature loaded_projection national_path observed_age_sex observed_births
 observed_deaths observed_income observed_migration observed_population observed_urban
 price_index raster_tile run surface_step surface_tile allocation county_result preferred
@@ -70,6 +70,27 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("dataset_id", name=op.f("dataset_pkey")),
         sa.UniqueConstraint("fingerprint", name=op.f("dataset_fingerprint_key")),
         sa.UniqueConstraint("name", "version", name=op.f("dataset_name_version_key")),
+        schema="popdb",
+    )
+    op.create_table(
+        "job",
+        sa.Column("job_id", sa.Integer(), sa.Identity(always=True), nullable=False),
+        sa.Column("code_version", sa.Text(), nullable=False),
+        sa.Column("status", sa.Text(), server_default="running", nullable=False),
+        sa.Column(
+            "started_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("now()"),
+            nullable=False,
+        ),
+        sa.Column("finished_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("message", sa.Text(), nullable=True),
+        sa.Column("datasets_loaded", sa.Integer(), nullable=True),
+        sa.Column("outcomes", postgresql.JSONB(), nullable=True),
+        sa.CheckConstraint(
+            "status IN ('running', 'finished', 'failed', 'killed')", name=op.f("job_status_check")
+        ),
+        sa.PrimaryKeyConstraint("job_id", name=op.f("job_pkey")),
         schema="popdb",
     )
     op.create_table(

@@ -3,7 +3,7 @@
 import json
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from popdb.cli.app import Session, app, command, group
 from popdb.cli.output import Result, print_records, said
@@ -62,3 +62,50 @@ def publish(session: Session, run: RunName) -> Result:
         runs.publish(connection, found)
     document = {key: found[key] for key in ("run_id", "scenario", "version")}
     return said(document, f"Published {found['scenario']}@{found['version']}.")
+
+
+@command(runs_app)
+def diff(
+    session: Session,
+    first: RunName,
+    second: RunName,
+    top: Annotated[int, Option(min=1, help="How many counties to list.")] = 10,
+) -> Result:
+    """Show what differs: settings, inputs, and the counties that moved most."""
+    from popdb.jobs import upkeep
+
+    found = upkeep.diff(session.database(), first, second, top)
+
+    def in_words() -> None:
+        for part in ("settings", "inputs", "counties"):
+            print(f"\n{part.capitalize()}{'' if found[part] else ': no difference'}")
+            if found[part]:
+                print_records(found[part], *found[part][0])
+
+    return Result(found, in_words)
+
+
+@command(runs_app)
+def verify(session: Session, run: RunName) -> Result:
+    """Compute a run again from its own inputs, and compare."""
+    from popdb.jobs import upkeep
+
+    found = upkeep.verify(session.database(), run)
+    verdict = "matches" if found["matches"] else "DIFFERS"
+    text = (
+        f"{found['run']} {verdict}: the largest gap is {found['largest_relative_difference']:.1e}."
+    )
+    return Result(found, lambda: print(text), int(not found["matches"]))
+
+
+@command(runs_app)
+def delete(
+    session: Session,
+    run: RunName,
+    force: Annotated[bool, Option("--force", help="Even if it is published.")] = False,
+) -> Result:
+    """Delete a run and its grids, unless another run builds on it."""
+    from popdb.jobs import upkeep
+
+    deleted = upkeep.delete(session.database(), run, force)
+    return said({"deleted": deleted["run_id"]}, f"Deleted {upkeep.label(deleted)}.")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from popdb.cli.app import Session, app, command
-from popdb.cli.inputs import show_loaded
+from popdb.cli.inputs import Mirror, show_loaded
 from popdb.cli.output import Result, print_records, said
 
 if TYPE_CHECKING:
@@ -76,6 +76,8 @@ def sync(
     data: Data = None,
     only: Annotated[list[str] | None, Option(help="Just this scenario. Can be repeated.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Show the plan; change nothing.")] = False,
+    fetch: Annotated[bool, Option("--fetch", help="Download newer inputs first.")] = False,
+    mirror: Mirror = None,
     workers: WorkerCount = None,
     scheduler: Scheduler = None,
 ) -> Result:
@@ -85,12 +87,22 @@ def sync(
     from popdb.jobs.workers import Workers
 
     config = read_config(file)
-    requests = job.requests_of(config, data or file.parent, data is not None)
     database = session.database(create=True)
+    fetch_failed = False
+    if fetch and not dry_run:
+        from popdb.jobs.fetch import fetch as download
+        from popdb.sources.catalogue import CATALOGUE
+
+        # A publisher that is down does not stop the work on the files at hand.
+        fetch_failed = bool(download(list(CATALOGUE), data, mirror, refresh=True).failed)
+    requests = job.requests_of(config, data or file.parent, data is not None)
     synced = job.sync(database, config, requests, only or (), dry_run, Workers(workers, scheduler))
-    return Result(synced.as_json(), lambda: _show(synced, dry_run), int(bool(synced.failed)))
+    status = int(bool(synced.failed) or fetch_failed)
+    return Result(synced.as_json(), lambda: _show(synced, dry_run), status)
 
 
 def _show(synced: "Synced", dry_run: bool) -> None:
     show_loaded(synced.loaded, "Would load" if dry_run else "Loaded")
     print_records(map(vars, synced.scenarios), "scenario", "status", "version", "reason")
+    if synced.deleted:
+        print(f"Deleted by keep_versions: {', '.join(synced.deleted)}.")

@@ -4,7 +4,7 @@ import codecs
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, ValidationError, field_validator, model_validator
 
@@ -46,6 +46,8 @@ class Config(Settings):
     load: tuple[str, ...] | None = None
     files: dict[Name, InputFile] = Field(default_factory=dict)
     scenarios: dict[Name, Scenario] = Field(default_factory=dict)
+    # How many versions of each scenario a sync keeps. Default: all.
+    keep_versions: Annotated[int, Field(ge=1)] | None = None
     invented: bool = False
 
     @model_validator(mode="after")

@@ -38,13 +38,18 @@ class Selection:
 class Library:
     """The loaded datasets, real or invented."""
 
-    def __init__(self, connection: Connection, invented: bool) -> None:
+    def __init__(
+        self, connection: Connection, invented: bool, only: set[int] | None = None
+    ) -> None:
         self.invented = invented
         self.datasets = [
-            each for each in catalogue.all_datasets(connection) if each["is_invented"] == invented
+            each
+            for each in catalogue.all_datasets(connection)
+            if each["is_invented"] == invented and (only is None or each["dataset_id"] in only)
         ]
         self.by_id = {each["dataset_id"]: each for each in self.datasets}
-        self._slices = catalogue.all_slices(connection, invented)
+        slices = catalogue.all_slices(connection, invented)
+        self._slices = [each for each in slices if each.dataset_id in self.by_id]
         self._chosen: dict[Any, list[Slice]] = {}
 
     def named(self, reference: str, *kinds: str) -> Row:
@@ -76,10 +81,12 @@ class Library:
         }
 
 
-def select(connection: Connection, library: Library, scenario: Scenario) -> Selection:
+def select(
+    connection: Connection, library: Library, scenario: Scenario, parent: Row | None = None
+) -> Selection:
     """Raises `MissingInputError` for the first input that the scenario lacks."""
     selection = Selection(
-        base_slice(library, scenario), parent=_parent(connection, library, scenario)
+        base_slice(library, scenario), parent=parent or _parent(connection, library, scenario)
     )
     if (other := scenario.settings.builds_on()) and other.dataset:
         selection.datasets["guide"] = [library.named(other.dataset, "county_projection")]

@@ -1,19 +1,22 @@
 """Load, project, allocate and publish whatever is new or stale."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from popdb import __version__
 from popdb.config.file import Config
-from popdb.errors import InputError, MissingInputError, PopdbError
+from popdb.errors import InputError, MissingInputError, PopdbError, some
 from popdb.jobs import allocate, project
 from popdb.jobs.load import Loaded, Request, load_within
 from popdb.jobs.selection import Library
+from popdb.jobs.upkeep import apply_retention
 from popdb.jobs.workers import Workers
 from popdb.progress import log
 from popdb.sources.options import ReadOptions
-from popdb.store import allocations, runs
+from popdb.store import allocations, journal, runs
 from popdb.store.database import Connection, Database
 
 
@@ -32,13 +35,15 @@ class Outcome:
 class Synced:
     loaded: Loaded
     scenarios: list[Outcome] = field(default_factory=list)
+    deleted: list[str] = field(default_factory=list)
 
     @property
     def failed(self) -> list[Outcome]:
         return [outcome for outcome in self.scenarios if outcome.status == "failed"]
 
     def as_json(self) -> dict[str, Any]:
-        return vars(self.loaded) | {"scenarios": [vars(each) for each in self.scenarios]}
+        scenarios = [vars(each) for each in self.scenarios]
+        return vars(self.loaded) | {"scenarios": scenarios, "deleted": self.deleted}
 
 
 def file_requests(config: Config, folder: Path) -> list[Request]:
@@ -67,23 +72,53 @@ def sync(
     workers: Workers | None = None,
 ) -> Synced:
     names = config.in_order(only or config.scenarios)
+    synced = Synced(Loaded())
     with database.writing():
-        with database.transaction() as connection:
-            synced = Synced(load_within(connection, requests))
-            library = Library(connection, config.invented)
-            if dry_run:
+        if dry_run:
+            with database.transaction() as connection:
+                synced.loaded = load_within(connection, requests)
+                library = Library(connection, config.invented)
                 for name in names:
                     synced.scenarios.append(_foresee(connection, library, config, name, synced))
                 connection.rollback()
-                return synced
-        for name in names:
-            try:
-                outcome = _update(database, library, config, name, workers or Workers())
-            except Exception as error:
-                outcome = _not_done(config, name, error)
-                log.debug("The traceback of that failure:", exc_info=True)
-            synced.scenarios.append(outcome)
+            return synced
+        with _recorded(database, synced):
+            with database.transaction() as connection:
+                synced.loaded = load_within(connection, requests)
+                library = Library(connection, config.invented)
+            for name in names:
+                try:
+                    outcome = _update(database, library, config, name, workers or Workers())
+                except Exception as error:
+                    outcome = _not_done(config, name, error)
+                    log.debug("The traceback of that failure:", exc_info=True)
+                synced.scenarios.append(outcome)
+            with database.transaction() as connection:
+                # A grid that failed, or was not asked for this time, may yet be resumed.
+                if not synced.failed and not only:
+                    journal.clear_unfinished(connection)
+                if config.keep_versions:
+                    synced.deleted = apply_retention(connection, names, config.keep_versions)
     return synced
+
+
+@contextmanager
+def _recorded(database: Database, synced: Synced) -> Iterator[None]:
+    with database.transaction() as connection:
+        job_id = journal.open_job(connection, __version__)
+
+    def close(failure: str | None) -> None:
+        outcomes = [vars(each) for each in synced.scenarios]
+        with database.transaction() as connection:
+            journal.close_job(connection, job_id, failure, len(synced.loaded.new), outcomes)
+
+    try:
+        yield
+    except Exception as error:
+        with suppress(PopdbError):  # the database may be what failed
+            close(str(error) or type(error).__name__)
+        raise
+    close(f"Failed: {some(each.scenario for each in synced.failed)}." if synced.failed else None)
 
 
 def _not_done(config: Config, name: str, error: Exception) -> Outcome:

@@ -29,6 +29,7 @@ class Database:
     def __init__(self, url: str, cluster: Cluster | None = None) -> None:
         self.url = re.sub(r"^(postgres(?:ql)?)\+\w+://", r"\1://", url)
         self.cluster = cluster
+        self._lock: Connection | None = None
         try:
             self._parts = conninfo_to_dict(self.url)
         except psycopg.Error:
@@ -84,6 +85,11 @@ class Database:
     def transaction(self) -> Iterator[Connection]:
         """Commits if the block ends well. The server's errors become ours."""
         with self.errors_explained(), self.engine.begin() as connection:
+            # A restart of the server frees the writers' lock, and then this job must stop.
+            if self._lock is not None and self._lock.invalidated:
+                raise PopdbError("The connection to the database was lost. Run it again.")
+            if self._lock is not None:
+                scalar(self._lock, "SELECT 1")
             yield connection
 
     @contextmanager
@@ -94,9 +100,11 @@ class Database:
             if not scalar(connection, "SELECT pg_try_advisory_lock(:key)", key=_WRITERS_LOCK):
                 log.info("Waiting for another job to finish")
                 scalar(connection, "SELECT pg_advisory_lock(:key)", key=_WRITERS_LOCK)
+            self._lock = connection
             try:
                 yield
             finally:
+                self._lock = None
                 connection.invalidate()
 
     @contextmanager

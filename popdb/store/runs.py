@@ -62,3 +62,22 @@ def delete(connection: Connection, run_id: int) -> None:
 def years(connection: Connection, run_id: int) -> list[int]:
     query = "SELECT DISTINCT year FROM popdb.county_result WHERE run_id = :id ORDER BY year"
     return [row["year"] for row in rows(connection, query, id=run_id)]
+
+
+def counties_moved(connection: Connection, old_id: int, new_id: int, most: int) -> list[Row]:
+    """In the last year that both runs have, the largest changes in people."""
+    return rows(
+        connection,
+        """WITH pairs AS (
+               SELECT fips, a.county, a.state, year, a.population AS before, b.population AS after
+               FROM history.county_population AS a JOIN history.county_population AS b
+                   USING (fips, year)
+               WHERE a.run_id = :old AND b.run_id = :new
+           )
+           SELECT *, after - before AS change, 100 * (after / nullif(before, 0) - 1) AS percent
+           FROM pairs WHERE year = (SELECT max(year) FROM pairs) AND after <> before
+           ORDER BY abs(after - before) DESC, fips LIMIT :most""",
+        old=old_id,
+        new=new_id,
+        most=most,
+    )

@@ -77,7 +77,7 @@ def open_allocation(
     """Take up the run's unfinished allocation if it has the same fingerprint, or start one."""
     unfinished = "FROM popdb.allocation WHERE run_id = :run_id AND status = 'running'"
     keys = {"run_id": about["run_id"], "fingerprint": about["fingerprint"]}
-    execute(connection, f"DELETE {unfinished} AND fingerprint <> :fingerprint", **keys)
+    execute(connection, "SELECT popdb.clear_unfinished(:run_id, :fingerprint)", **keys)
     if allocation_id := scalar(connection, f"SELECT allocation_id {unfinished}", **keys):
         return Work("allocation", allocation_id)
     latest = "SELECT max(version) FROM popdb.allocation WHERE run_id = :run_id"

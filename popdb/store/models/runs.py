@@ -18,6 +18,7 @@ from sqlalchemy import (
     func,
     text,
 )
+from sqlalchemy.dialects.postgresql import JSONB
 
 from popdb.store.models.columns import (
     document,
@@ -112,4 +113,15 @@ publication = Table(
     serial("publication_id"),
     owner("run", key=False),
     Column("published_at", DateTime(True), nullable=False, server_default=func.now()),
+)
+
+job = Table(
+    "job",
+    metadata,
+    serial("job_id"),
+    required("code_version"),
+    *lifecycle("failed", "killed"),
+    Column("message", Text),
+    Column("datasets_loaded", Integer),
+    Column("outcomes", JSONB),
 )
