@@ -1,3 +1,20 @@
 """United States population futures that you can query."""
 
+from typing import TYPE_CHECKING, Any
+
+from popdb.errors import InputError, PopdbError
+
+if TYPE_CHECKING:
+    from popdb.api import Client, connect
+
 __version__ = "0.1.0"
+__all__ = ["Client", "InputError", "PopdbError", "connect"]
+
+
+def __getattr__(name: str) -> Any:
+    """The interface loads pandas, which the command must not wait for."""
+    if name not in __all__:
+        raise AttributeError(f"module 'popdb' has no attribute '{name}'")
+    from popdb import api
+
+    return getattr(api, name)

@@ -153,3 +153,21 @@ SELECT
 FROM popdb.result;
 
 COMMENT ON VIEW history.county_map IS 'County polygons with their people, for a GIS.';
+
+CREATE OR REPLACE FUNCTION report.compare_scenarios(first_scenario text, second_scenario text)
+RETURNS TABLE (
+    fips text, county text, state text, year integer,
+    first_population double precision, second_population double precision,
+    difference double precision, percent_difference double precision
+)
+LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+    SELECT fips, coalesce(a.county, b.county), coalesce(a.state, b.state), year,
+        a.population, b.population, b.population - a.population,
+        100 * (b.population / nullif(a.population, 0) - 1)
+    FROM (SELECT * FROM history.county_population WHERE scenario = $1 AND is_published) AS a
+    FULL JOIN (SELECT * FROM history.county_population WHERE scenario = $2 AND is_published) AS b
+        USING (fips, year)
+$$;
+
+COMMENT ON FUNCTION report.compare_scenarios IS
+'The second scenario less the first, by county and year. Null where only one of them has it.';

@@ -67,6 +67,17 @@ def upgrade(session: Session) -> Result:
     return said({"revision": revision, "changed": changed}, text)
 
 
+@command(db_app)
+def dictionary(session: Session) -> Result:
+    """Print every view, column and function with its meaning."""
+    from popdb.report.dictionary import markdown
+    from popdb.store import views
+
+    with session.database().transaction() as connection:
+        columns, functions = views.described(connection), views.functions(connection)
+    return said({"columns": columns, "functions": functions}, markdown(columns, functions))
+
+
 @command(db_app, "add-reader")
 def add_reader(session: Session, name: RoleName, password_file: PasswordFile = None) -> Result:
     """Make a login that sees only `report` and `history`, for a BI tool."""

@@ -26,6 +26,7 @@ _TO_TRY = (
 def demo(
     session: Session,
     data: Annotated[Path | None, Option(help="Keep the invented files in this folder.")] = None,
+    output: Annotated[Path, Option(help="Where to write its report.")] = Path("popdb-demo.html"),
     remove: Annotated[bool, Option("--remove", help="Delete all invented data instead.")] = False,
 ) -> Result:
     """Run the whole pipeline on an invented state, offline."""
@@ -35,12 +36,16 @@ def demo(
     database = session.database(create=True)
     if remove:
         return said(job.remove_demo(database), "The invented runs and datasets are gone.")
-    synced = job.run_demo(database, data)
+    synced = job.run_demo(database, data, output)
     names, rows = read_only(database, _RESULT)
 
     def show() -> None:
         print("\nThe largest counties of Demoland. The state and all its figures are invented.\n")
         print_table(names, rows)
+        print(f"\nThe maps and charts are in {output}.")
         print(f'\nTry a query, such as the oldest counties in 2050:\n\n  popdb sql "{_TO_TRY}"')
 
-    return Result(synced.as_json() | {"is_invented": True, "query_to_try": _TO_TRY}, show)
+    return Result(
+        synced.as_json() | {"is_invented": True, "report": str(output), "query_to_try": _TO_TRY},
+        show,
+    )

@@ -2,12 +2,13 @@
 
 import csv as csv_format
 import sys
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from popdb.cli.app import Session, app, command
-from popdb.cli.output import Result, print_table
+from popdb.cli.output import Result, print_table, said
 
 
 @command(app)
@@ -29,3 +30,36 @@ def sql(
 
     records = [dict(zip(names, row, strict=True)) for row in rows] if session.json else []
     return Result({"columns": names, "rows": records}, show)
+
+
+@command(app)
+def export(
+    session: Session,
+    scenario: Annotated[str, Argument(help="A published scenario.")],
+    output: Annotated[
+        Path, Option(help="Ends in .csv, .parquet, .xlsx, .gpkg, .tif, .iamc.csv or .iamc.xlsx.")
+    ],
+    view: Annotated[str | None, Option(help="A result view. Default: county_population.")] = None,
+    year: Annotated[list[int] | None, Option(help="Just this year. Can be repeated.")] = None,
+    place: Annotated[list[str] | None, Option(help="A state or county. Can be repeated.")] = None,
+) -> Result:
+    """Write a scenario to a file for another program."""
+    from popdb.jobs import export as job
+
+    written = job.export(session.database(), scenario, output, view, year or (), place or ())
+    return said(written, f"Wrote {output}.")
+
+
+@command(app)
+def report(
+    session: Session,
+    output: Annotated[Path, Option(help="The HTML file to write.")],
+    scenario: Annotated[
+        list[str] | None, Option(help="Can be repeated. Default: all that are published.")
+    ] = None,
+) -> Result:
+    """Write maps and charts as one HTML file that works offline."""
+    from popdb.jobs.reporting import write_report
+
+    shown = write_report(session.database(), output, scenario or ())
+    return said({"output": str(output), "scenarios": shown}, f"Wrote {output}.")

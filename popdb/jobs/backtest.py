@@ -28,9 +28,11 @@ def backtest(
     horizon: int,
     region: list[str],
     settings: dict[str, Any],
+    invented: bool = False,
 ) -> dict[str, Any]:
     name, scenario = _scenario(method, launch, horizon, region, settings=settings)
-    run = project.project(database, name, scenario, _only_invented(database), publish=False)
+    invented = invented or _only_invented(database)
+    run = project.project(database, "demo-" * invented + name, scenario, invented, publish=False)
     with database.transaction() as connection:
         scores = backtests.overall(connection, run["run_id"])
     own = next(s for s in scores if (s["method"], s["measure"]) == (method, "population"))
@@ -52,6 +54,7 @@ def grid_backtest(
     grid = defaults | grid | {"years": [launch + horizon]}
     name, scenario = _scenario(OBSERVED, launch, horizon, region, grid=grid)
     invented = _only_invented(database)
+    name = "demo-" * invented + name
     with project.about(name), database.writing():
         with database.transaction() as connection:
             library = Library(connection, invented)

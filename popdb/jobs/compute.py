@@ -4,8 +4,6 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from popdb import __version__
 from popdb.config.scenario import OBSERVED, Scenario
 from popdb.jobs.inputs import Gathered, gather
@@ -24,9 +22,7 @@ def compute(
     started = time.perf_counter()
     gathered = gather(connection, library, scenario, selection)
     read = time.perf_counter()
-    # Threads would make the order of sums, and so the last digits, depend on the machine.
-    with threadpool_limits(1):
-        result = METHODS[scenario.method].project(gathered.inputs, scenario.settings)
+    result = METHODS[scenario.method].project(gathered.inputs, scenario.settings)
     invariants.check(gathered.inputs, result)
     if gathered.truth and scenario.method != OBSERVED:
         result = scored(scenario.method, gathered.inputs, result, gathered.truth)

@@ -6,6 +6,8 @@ from pathlib import Path
 from popdb.config.file import read_config
 from popdb.demo.files import write_demo
 from popdb.errors import PopdbError
+from popdb.jobs.backtest import backtest
+from popdb.jobs.reporting import write_report
 from popdb.jobs.sync import Synced, requests_of, sync
 from popdb.jobs.workers import Workers
 from popdb.progress import log
@@ -13,7 +15,7 @@ from popdb.store import catalogue, runs
 from popdb.store.database import Database
 
 
-def run_demo(database: Database, folder: Path | None) -> Synced:
+def run_demo(database: Database, folder: Path | None, report: Path) -> Synced:
     """The invented files are kept only if a folder is given."""
     with tempfile.TemporaryDirectory(prefix="popdb-demo-") as scratch:
         log.info("Inventing the state of Demoland")
@@ -24,6 +26,8 @@ def run_demo(database: Database, folder: Path | None) -> Synced:
         raise PopdbError(
             f"The demo's {synced.failed[0].scenario} failed: {synced.failed[0].reason}"
         )
+    backtest(database, "ensemble", 2010, 10, [], {}, invented=True)
+    write_report(database, report, list(config.scenarios))
     return synced
 
 

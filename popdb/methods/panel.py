@@ -45,7 +45,7 @@ def project(inputs: Inputs, _settings: object = None) -> Projection:
         "counties_without_income": len(inputs.counties) - len(set(income.links.target)),
     }
     if inputs.control.population is not None and inputs.control.gdp_growth is None:
-        diagnostics["warnings"] = ["The control has no GDP for these years, so income runs free."]
+        diagnostics["income_runs_free"] = "the control has no GDP for these years"
     tables = _tables(equations, panel, is_observed, income, inputs.base_year)
     return Projection(people, income_per_capita=per_capita, tables=tables, diagnostics=diagnostics)
 

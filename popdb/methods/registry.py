@@ -23,7 +23,13 @@ class Method:
     extends_path: bool = False
 
     def project(self, inputs: "Inputs", chosen: object) -> "Projection":
-        return import_module(f"popdb.methods.{self.module}").project(inputs, chosen)
+        from threadpoolctl import threadpool_limits
+
+        module = import_module(f"popdb.methods.{self.module}")
+        # Threads would make the order of sums, and so the last digits, depend on the machine.
+        # The limit reaches only libraries that are loaded, so it comes after the import.
+        with threadpool_limits(1):
+            return module.project(inputs, chosen)
 
 
 METHODS = {

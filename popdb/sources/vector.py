@@ -1,7 +1,11 @@
 """Vector layers in longitude and latitude. One that has a row per county is county boundaries."""
 
 import json
+import tempfile
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,7 +21,7 @@ from popdb.geography.shapes import area_km2, polygons_of
 from popdb.geography.states import TERRITORIES
 from popdb.sources import limits
 from popdb.sources.cells import year_in
-from popdb.sources.files import SourceFile
+from popdb.sources.files import SourceFile, companions
 from popdb.sources.layers import LONGITUDE_LATITUDE, gdal_path, layer_crs
 from popdb.sources.options import ReadOptions
 from popdb.sources.sheets import Sheet
@@ -42,9 +46,9 @@ def read(file: SourceFile, options: ReadOptions) -> list[Tidy]:
     """Each layer of a shapefile, GeoPackage or GeoJSON file."""
     limits.check_size(file.label, file.known_size(), limits.VECTOR_BYTES, "a vector layer")
     try:
-        with warnings.catch_warnings(action="ignore"):
-            names = [name for name, kind in pyogrio.list_layers(gdal_path(file)) if kind]
-            return [_layer(file, name, len(names) > 1, options) for name in names]
+        with warnings.catch_warnings(action="ignore"), _plain_path(file) as path:
+            names = [name for name, kind in pyogrio.list_layers(path) if kind]
+            return [_layer(file, path, name, len(names) > 1, options) for name in names]
     except (DataSourceError, DataLayerError, shapely.errors.ShapelyError, ValueError) as error:
         raise InputError(
             f"{file.label}: the layer is damaged, or lacks one of its files. Download or save it "
@@ -52,9 +56,24 @@ def read(file: SourceFile, options: ReadOptions) -> list[Tidy]:
         ) from error
 
 
-def _layer(file: SourceFile, layer: str, is_one_of_many: bool, options: ReadOptions) -> Tidy:
+@contextmanager
+def _plain_path(file: SourceFile) -> Iterator[str]:
+    """pyogrio reads a path as a URL, so a name with ; ! ? or # is reached through links."""
+    path = gdal_path(file)
+    if path.startswith("/vsi") or not set(path) & set(";!?#"):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        for each in (file.path, *companions(file.path)):
+            Path(folder, f"layer{each.suffix}").symlink_to(each.resolve())
+        yield f"{folder}/layer{file.path.suffix}"
+
+
+def _layer(
+    file: SourceFile, path: str, layer: str, is_one_of_many: bool, options: ReadOptions
+) -> Tidy:
     meta, _, shapes, columns = pyogrio.raw.read(
-        gdal_path(file), layer, options.encoding, force_2d=True, datetime_as_string=True
+        path, layer, options.encoding, force_2d=True, datetime_as_string=True
     )
     notes: list[str] = []
     crs = layer_crs(file.label, meta["crs"], options, notes)

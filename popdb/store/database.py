@@ -93,6 +93,13 @@ class Database:
             yield connection
 
     @contextmanager
+    def snapshot(self) -> Iterator[Connection]:
+        """For several reads that must agree, whatever is published meanwhile."""
+        with self.transaction() as connection:
+            execute(connection, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield connection
+
+    @contextmanager
     def writing(self) -> Iterator[None]:
         """Be the only job that writes. The server frees the lock if this process dies."""
         with self.errors_explained(), self.engine.connect() as connection:

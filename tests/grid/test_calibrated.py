@@ -44,8 +44,8 @@ def test_the_trend_follows_last_decades_growth():
     earlier = Census(longitude, latitude, np.full(400, 1000.0), county)
     later = Census(longitude, latitude, 1000.0 + 500 * is_east, county)
 
-    trend = trends(earlier, later, momentum=0.25)
+    trend = trends(earlier, later, momentum=0.25) - trends(earlier, later, momentum=0)
 
     assert trend[is_east].mean() - trend[~is_east].mean() == pytest.approx(
-        0.25 * np.log(1.5), rel=0.3
+        0.25 * np.log(1.5), rel=0.1
     )

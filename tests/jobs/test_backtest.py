@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from popdb.methods import blend
@@ -16,7 +17,7 @@ LATER = {
 TOTAL_2020 = (
     "SELECT sum(population) FROM popdb.observed_population WHERE reference_date = '2020-04-01'"
 )
-RESULTS = """SELECT year, fips, population, low_80, income_per_capita, female[5], age_groups[1]
+RESULTS = """SELECT year, fips::int, population, low_80, income_per_capita, female[5], age_groups[1]
              FROM popdb.county_result WHERE run_id = %s ORDER BY 1, 2"""
 
 
@@ -48,8 +49,8 @@ def test_no_observation_after_the_launch_reaches_the_projection(demo, method):
     second = demo("backtest", method, "--launch", 2010, "--horizon", 10)
 
     assert second["mape"] > first["mape"] + 5
-    for old, new in zip(before, demo.rows(RESULTS, second["run_id"]), strict=True):
-        assert new == pytest.approx(old, rel=1e-12)
+    after = np.array(demo.rows(RESULTS, second["run_id"]), float)
+    assert after == pytest.approx(np.array(before, float), rel=1e-12, nan_ok=True)
 
 
 def test_a_backtest_is_stored_beside_its_yardsticks_and_never_published(demo):

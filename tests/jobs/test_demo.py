@@ -18,7 +18,8 @@ def test_the_demo_ends_with_a_result_and_a_query_that_works(demo, tmp_path, monk
 
     assert "invented" in output
     assert len(demo("sql", re.search(r'popdb sql "(.*)"', output)[1])["rows"]) == 5
-    assert demo.value("SELECT count(*) FROM history.run") == runs
+    assert demo.value("SELECT count(*) FROM report.run") == runs
+    assert "is invented" in (tmp_path / "popdb-demo.html").read_text()
 
 
 def test_all_of_it_is_labelled_and_can_be_removed(demo):

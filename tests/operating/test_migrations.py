@@ -1,3 +1,4 @@
+import io
 import subprocess
 
 from alembic import command
@@ -26,6 +27,7 @@ def test_the_migrations_match_the_models_and_go_down_and_up(server):
             command.upgrade(config, revision)
             command.downgrade(config, "-1")
             command.upgrade(config, revision)
+        config.stdout = io.StringIO()
         command.check(config)
         command.downgrade(config, "base")
         assert rows(connection, tables) == [{"relname": "alembic_version"}]

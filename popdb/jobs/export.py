@@ -1,0 +1,113 @@
+"""Write a scenario's published run to a file, in the format that its name gives."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from affine import Affine
+from rasterio.features import geometry_mask
+
+from popdb.arrays import Array
+from popdb.errors import InputError
+from popdb.geography.states import place_code
+from popdb.report import exports
+from popdb.report.files import whole_file
+from popdb.store import views
+from popdb.store.database import Connection, Database, Row
+from popdb.store.grid_reading import read_mosaic
+
+_TABLES = {
+    ".csv": exports.write_csv,
+    ".parquet": exports.write_parquet,
+    ".xlsx": exports.write_xlsx,
+}
+_ABOUT_RUN = ("scenario", "version", "run_id", "method", "code_version", "finished_at")
+_ABOUT_INPUT = ("role", "dataset", "dataset_version", "publisher", "file_name", "sha256")
+
+
+def export(
+    database: Database,
+    scenario: str,
+    path: Path,
+    view: str | None = None,
+    years: Sequence[int] = (),
+    places: Sequence[str] = (),
+) -> dict[str, Any]:
+    ending = path.suffix.lower()
+    is_grid, is_iamc = ending in (".tif", ".tiff"), "iamc" in path.stem.lower()
+    if not is_grid and ending not in (*_TABLES, ".gpkg"):
+        raise InputError(
+            f"{path.name}: the name gives no format. End it in .csv, .parquet, .xlsx, .gpkg, .tif, "
+            ".iamc.csv or .iamc.xlsx."
+        )
+    if view and (is_grid or is_iamc):
+        raise InputError(f"{path.name}: this format has its own content. Leave out --view.")
+    try:
+        codes = [place_code(place) for place in places]
+    except ValueError as error:
+        raise InputError(f"--place: {error}.") from error
+    view = "grid" if is_grid else "state_population" if is_iamc else view or "county_population"
+    with database.snapshot() as connection, whole_file(path) as draft:
+        (run,) = views.published(connection, [scenario])
+        provenance = {key: run[key] for key in (*_ABOUT_RUN, "is_invented", "config")}
+        provenance |= {"view": view, "years": list(years), "places": codes}
+        provenance["inputs"] = [{key: each[key] for key in _ABOUT_INPUT} for each in run["inputs"]]
+        if is_grid:
+            bands, transform = _bands(connection, run, years, codes)
+            exports.write_cog(draft, bands, transform, provenance)
+            return {"output": str(path), "run_id": run["run_id"], "years": list(bands)}
+        frame = _rows(connection, run, view, years, codes).drop(columns="geom", errors="ignore")
+        if ending == ".gpkg":
+            if "fips" not in frame:
+                raise InputError(f"'{view}' has no counties to draw. Choose another format.")
+            shapes = views.table(connection, "county_map", run["run_id"], [run["base_year"]], codes)
+            exports.write_geopackage(draft, frame.merge(shapes[["fips", "geom"]]), provenance)
+        else:
+            frame = exports.as_iamc(frame, run["method"]) if is_iamc else frame
+            _TABLES[ending](draft, frame, provenance)
+    return {"output": str(path), "run_id": run["run_id"], "rows": len(frame)}
+
+
+def _rows(
+    connection: Connection, run: Row, view: str, years: Sequence[int], codes: list[str]
+) -> Any:
+    """Every year and place that is asked for must be there, so that none is dropped unseen."""
+    frame = views.table(connection, view, run["run_id"], years, codes)
+    held = frame.get("fips", frame.get("state_fips"))
+    absent = [f" for {year}" for year in years if year not in set(frame["year"])]
+    absent += [
+        f" for {code}" for code in codes if frame.empty or not held.str.startswith(code).any()
+    ]
+    if absent or frame.empty:
+        raise InputError(
+            f"Scenario '{run['scenario']}' has no rows of {view}{''.join(absent[:1])}. "
+            "Check the years, the places, and what its method projects."
+        )
+    return frame
+
+
+def _bands(
+    connection: Connection, run: Row, years: Sequence[int], codes: list[str]
+) -> tuple[dict[int, Array], Affine]:
+    """With places, the cells whose centres lie in them."""
+    bounds, shapes = (-180, -90, 180, 90), None
+    if codes:
+        shapes = _rows(connection, run, "county_map", [run["base_year"]], codes)["geom"].to_numpy()
+        bounds = tuple(shapely.total_bounds(shapes))
+    bands = {}
+    for year in years or views.grid_years(connection, run["run_id"]) or [run["end_year"]]:
+        bands[year], transform = read_mosaic(connection, "grid", run["scenario"], year, bounds)
+    if shapes is None:
+        return bands, transform
+    inside = geometry_mask(shapes, bands[year].shape, transform, invert=True)
+    if not inside.any():
+        raise InputError("Those places are smaller than a cell. Leave out --place.")
+    rows, columns = (np.flatnonzero(inside.any(axis=axis)) for axis in (1, 0))
+    extent = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    size = transform.a
+    corner = Affine(
+        size, 0, transform.c + columns[0] * size, 0, -size, transform.f - rows[0] * size
+    )
+    return {year: (cells * inside)[extent] for year, cells in bands.items()}, corner
