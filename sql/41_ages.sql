@@ -2,7 +2,7 @@
 
 -- A group that the range cuts counts by its years inside. The open group has no years to count by.
 CREATE OR REPLACE FUNCTION popdb.people_aged(
-    female double precision [], male double precision [], age_groups double precision [],
+    female float8[], male float8[], age_groups float8[],
     age_from integer, age_to integer
 )
 RETURNS double precision LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
@@ -51,7 +51,7 @@ $$;
 COMMENT ON FUNCTION report.population_by_age IS
 'People aged age_from to age_to (null for no limit), by county and year.';
 
-CREATE OR REPLACE FUNCTION popdb.median_age(female double precision [], male double precision [])
+CREATE OR REPLACE FUNCTION popdb.median_age(female float8[], male float8[])
 RETURNS double precision LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 DECLARE
     to_go double precision := 0;

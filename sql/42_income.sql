@@ -52,14 +52,16 @@ SELECT
     v.is_published
 FROM popdb.result AS v
 INNER JOIN popdb.county AS c ON v.county_set_id = c.county_set_id AND v.fips = c.fips
-CROSS JOIN LATERAL (
-    SELECT
-        count(*)::integer AS counties,
-        sum(o.population * o.income_per_capita) / nullif(sum(o.population), 0) AS mean,
-        sum(o.population * o.income_per_capita ^ 2) / nullif(sum(o.population), 0) AS mean_square
-    FROM popdb.county_result AS o
-    WHERE o.run_id = v.run_id AND o.year = v.year AND o.fips = any(c.neighbours || c.fips)
-) AS n
+CROSS JOIN
+    LATERAL (
+        SELECT
+            count(*)::integer AS counties,
+            sum(o.population * o.income_per_capita) / nullif(sum(o.population), 0) AS mean,
+            sum(o.population * o.income_per_capita ^ 2)
+            / nullif(sum(o.population), 0) AS mean_square
+        FROM popdb.county_result AS o
+        WHERE o.run_id = v.run_id AND o.year = v.year AND o.fips = any(c.neighbours || c.fips)
+    ) AS n
 WHERE v.income_per_capita IS NOT NULL;
 
 COMMENT ON VIEW history.neighbourhood_dispersion IS

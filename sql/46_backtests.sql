@@ -21,10 +21,22 @@ SELECT
     r.tested_method,
     r.launch_year,
     r.horizon,
-    s.*,  -- noqa: RF02
-    CASE WHEN r.launch_year % 10 <> 0 THEN
-        'Figures between censuses are revised after the next one, so this launch knows a little '
-        || 'of its future.'
+    s.method,
+    s.measure,
+    s.breakdown,
+    s.category,
+    s.counties,
+    s.counties_left_out,
+    s.mape,
+    s.median_ape,
+    s.weighted_mape,
+    s.mean_percent_error,
+    s.coverage_80,
+    CASE
+        WHEN r.launch_year % 10 <> 0
+            THEN
+                'Figures between censuses are revised after the next one, so this launch knows a little '
+                || 'of its future.'
     END AS note,
     r.is_newest
 FROM popdb.backtest_run AS r
@@ -56,9 +68,11 @@ SELECT
     r.is_newest
 FROM popdb.backtest_run AS r
 INNER JOIN popdb.run_table AS t ON r.run_id = t.run_id AND t.name = 'backtest_error'
-CROSS JOIN LATERAL jsonb_to_recordset(t.records) AS e (
-    method text, measure text, fips text, projected float8, observed float8
-)
+CROSS JOIN
+    LATERAL jsonb_to_recordset(t.records)
+        AS e (
+            method text, measure text, fips text, projected float8, observed float8
+        )
 INNER JOIN popdb.county AS c ON r.county_set_id = c.county_set_id AND e.fips = c.fips;
 
 COMMENT ON VIEW history.backtest_error IS 'Each county''s error in each backtest.';
@@ -80,7 +94,8 @@ INNER JOIN popdb.run AS r ON e.run_id = r.run_id AND e.method = r.method
 INNER JOIN popdb.county AS c ON r.county_set_id = c.county_set_id AND e.fips = c.fips
 WHERE e.measure = 'population';
 
-COMMENT ON VIEW history.backtest_map IS 'County polygons with the tested method''s error in people.';
+COMMENT ON VIEW history.backtest_map IS
+'County polygons with the tested method''s error in people.';
 
 CREATE OR REPLACE VIEW history.grid_backtest AS
 SELECT

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import shapely
 
+from popdb import __version__
 from popdb.errors import InputError
 from popdb.geography.states import NOT_CONTIGUOUS
 from popdb.progress import track
@@ -42,7 +43,7 @@ def write_report(database: Database, path: Path, scenarios: Sequence[str] = ()) 
                 | {"grid": _grid(connection, run, counties)}
             )
         data = {"scenarios": described, "geographies": list(geographies.values())}
-        html = page.render(data, runs, views.backtests(connection, invented))
+        html = page.render(data, runs, views.backtests(connection, invented), __version__)
         draft.write_text(html, encoding="utf-8")
     return [run["scenario"] for run in runs]
 

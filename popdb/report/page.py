@@ -11,7 +11,6 @@ import pandas as pd
 import shapely
 from jinja2 import Environment
 
-from popdb import __version__
 from popdb.arrays import Array
 from popdb.report import grid_image
 
@@ -76,7 +75,7 @@ def geography(counties: pd.DataFrame, past: pd.DataFrame) -> dict[str, Any]:
 
 
 def render(
-    data: dict[str, Any], runs: list[dict[str, Any]], backtests: list[dict[str, Any]]
+    data: dict[str, Any], runs: list[dict[str, Any]], backtests: list[dict[str, Any]], version: str
 ) -> str:
     plotly = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
     template = Environment(autoescape=True).from_string(
@@ -88,7 +87,7 @@ def render(
         runs=runs,
         backtests=backtests,
         is_invented=any(run["is_invented"] for run in runs),
-        version=__version__,
+        version=version,
         style=(_ASSETS / "report.css").read_text("utf-8"),
         script="\n".join(scripts),
         library=packed(plotly),
