@@ -35,8 +35,8 @@ SELECT
     CASE
         WHEN r.launch_year % 10 <> 0
             THEN
-                'Figures between censuses are revised after the next one, so this launch knows a little '
-                || 'of its future.'
+                'Figures between censuses are revised after the next one, so this launch knows a '
+                || 'little of its future.'
     END AS note,
     r.is_newest
 FROM popdb.backtest_run AS r
