@@ -114,8 +114,9 @@ def test_a_lever_or_a_year_reuses_suitability_and_keeps_the_earlier_grid(demo, a
 
     assert first["diagnostics"]["variables_dropped"]["slope"] == "no elevation layer"
     assert demo.value("SELECT count(*) FROM popdb.surface") == surfaces
-    assert demo.value("SELECT max(sprawl) FROM report.county_allocation") == 0
-    assert demo.column("SELECT DISTINCT allocation_id FROM report.grid") == [
+    scope = "WHERE scenario = 'demo-cohort'"
+    assert demo.value(f"SELECT max(sprawl) FROM report.county_allocation {scope}") == 0
+    assert demo.column(f"SELECT DISTINCT allocation_id FROM report.grid {scope}") == [
         second["allocation_id"]
     ]
     assert first["allocation_id"] in demo.column("SELECT allocation_id FROM history.grid")
@@ -253,7 +254,9 @@ def test_ages_within_a_polygon_follow_the_counties_shares(demo):
 def test_gdal_opens_the_grid_through_its_postgis_driver(demo, tmp_path):
     parts = psycopg.conninfo.conninfo_to_dict(demo.url)
     login = " ".join(f"{key}={value}" for key, value in parts.items())
-    source = f"PG:{login} schema=report table=grid column=rast mode=2 where='year=2050'"
+    run_id = demo.value(f"SELECT run_id FROM report.national_population WHERE {PUBLISHED}")
+    rows = f"where='year=2050 AND run_id={run_id}'"
+    source = f"PG:{login} schema=report table=grid column=rast mode=2 {rows}"
 
     subprocess.run(["gdal_translate", "-q", source, tmp_path / "grid.tif"], check=True)
 
