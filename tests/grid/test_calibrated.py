@@ -41,11 +41,11 @@ def test_a_rising_place_gains_on_a_falling_one_and_the_levers_act():
 def test_the_trend_follows_last_decades_growth():
     longitude, latitude = np.mgrid[-100:-99:20j, 40:41:20j].reshape(2, -1)
     county, is_east = np.ones(400, int), longitude > -99.5
-    earlier = Census(longitude, latitude, np.full(400, 1000.0), county)
-    later = Census(longitude, latitude, 1000.0 + 500 * is_east, county)
+    earlier = Census(longitude, latitude, np.full(400, 1e5), county)
+    later = Census(longitude, latitude, 1e5 + 5e4 * is_east, county)
 
     trend = trends(earlier, later, momentum=0.25) - trends(earlier, later, momentum=0)
 
-    assert trend[is_east].mean() - trend[~is_east].mean() == pytest.approx(
-        0.25 * np.log(1.5), rel=0.1
-    )
+    # Smoothing blurs the places near the divide.
+    gap = trend[longitude > -99.3].mean() - trend[longitude < -99.7].mean()
+    assert gap == pytest.approx(0.25 * np.log(1.5), rel=0.01)
