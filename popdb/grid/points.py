@@ -61,7 +61,7 @@ def with_tails(points: Points) -> Points:
     """Give half of each point's people a wider kernel.
 
     Block groups end at county lines, so their centres keep away from those lines. One narrow
-    kernel would leave a trough along every line.
+    kernel would leave a deep trough along every line.
     """
     twice = points[np.tile(np.arange(len(points.people)), 2)]
     width = np.r_[points.width_degrees, _TAIL * points.width_degrees]
