@@ -11,6 +11,7 @@ from affine import Affine
 from popdb.arrays import Array
 from popdb.config.file import read_config
 from popdb.errors import InputError
+from popdb.grid.lattice import WORLD, Bounds
 from popdb.jobs import load, project
 from popdb.store import schema, views
 from popdb.store.database import Database, open_database
@@ -79,7 +80,7 @@ class Client:
         self,
         scenario: str,
         year: int,
-        bounds: tuple[float, float, float, float] = (-180, -90, 180, 90),
+        bounds: Bounds = WORLD,
     ) -> tuple[Array, Affine]:
         """People per cell, and the transform to EPSG:4326, for the tiles that touch `bounds`."""
         with self._database.snapshot() as connection:

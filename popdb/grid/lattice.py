@@ -10,6 +10,7 @@ from popdb.arrays import Array
 from popdb.geography.sphere import METRES_PER_DEGREE
 
 Bounds = tuple[float, float, float, float]
+WORLD: Bounds = (-180, -90, 180, 90)
 
 
 @dataclass(frozen=True)

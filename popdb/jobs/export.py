@@ -12,6 +12,7 @@ from rasterio.features import geometry_mask
 from popdb.arrays import Array
 from popdb.errors import InputError
 from popdb.geography.states import place_code
+from popdb.grid.lattice import WORLD
 from popdb.report import exports
 from popdb.report.files import whole_file
 from popdb.store import views
@@ -92,7 +93,7 @@ def _bands(
     connection: Connection, run: Row, years: Sequence[int], codes: list[str]
 ) -> tuple[dict[int, Array], Affine]:
     """With places, the cells whose centres lie in them."""
-    bounds, shapes = (-180, -90, 180, 90), None
+    bounds, shapes = WORLD, None
     if codes:
         shapes = _rows(connection, run, "county_map", [run["base_year"]], codes)["geom"].to_numpy()
         bounds = tuple(shapely.total_bounds(shapes))

@@ -7,7 +7,7 @@ from affine import Affine
 
 from popdb.arrays import Array
 from popdb.errors import InputError
-from popdb.grid.lattice import Bounds
+from popdb.grid.lattice import WORLD, Bounds
 from popdb.store import rasters
 from popdb.store.database import Connection, driver
 
@@ -19,7 +19,7 @@ def read_mosaic(
     view: Literal["grid", "suitability"],
     scenario: str,
     year: int | None = None,
-    bounds: Bounds = (-180, -90, 180, 90),
+    bounds: Bounds = WORLD,
 ) -> tuple[Array, Affine]:
     """The first band of the tiles that touch `bounds`, with 0 between them."""
     query = f"""SELECT st_asbinary(st_band(rast, 1)) FROM report.{view}

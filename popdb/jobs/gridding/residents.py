@@ -67,7 +67,7 @@ class Residents:
 
 
 def residents_of(study: Study) -> Residents:
-    degrees = study.grid.arcseconds.allocation / 3600
+    degrees = study.degrees
     rows = pd.DataFrame({name: np.zeros(0) for name in ("longitude", "latitude", "population")})
     county, zones, zone_people = np.zeros(0, int), np.zeros(0, object), np.zeros(0)
     if centres := study.inputs.slices.get("centres"):

@@ -60,6 +60,11 @@ class Study:
         return frame
 
     @property
+    def degrees(self) -> float:
+        """The side of an allocation cell."""
+        return self.grid.arcseconds.allocation / 3600
+
+    @property
     def shapes(self) -> Array:
         return self.counties["geom"].to_numpy()
 

@@ -39,8 +39,7 @@ def trend_surface(study: Study, ground: Row, scores: Row) -> Row:
 
 def _build(study: Study, ground: Row, scores: Row, work: Work) -> dict[str, Any]:
     points, trend = _points(study)
-    degrees = study.grid.arcseconds.allocation / 3600
-    tree = shapely.STRtree(points.boxes(degrees))
+    tree = shapely.STRtree(points.boxes(study.degrees))
 
     def step_for(block: Block) -> Step:
         own = np.sort(tree.query(shapely.box(*block.window.bounds)))
@@ -60,16 +59,17 @@ def _points(study: Study) -> tuple[Points, Array]:
         county = county_numbers(study, rows, slices[0].year_to)
         # Counties outside the study area are kept apart, since growth is taken against each.
         county = np.where(county > 0, county, len(study.fips) + 1 + rows["fips"].astype(int))
-        places = (rows[name].to_numpy() for name in ("longitude", "latitude", "population"))
-        censuses.append(Census(next(places), next(places), next(places), county))
+        longitude, latitude, people = (
+            rows[name].to_numpy() for name in ("longitude", "latitude", "population")
+        )
+        censuses.append(Census(longitude, latitude, people, county))
     if len(censuses) < 2:
         return Points(*np.zeros((5, 0))), np.zeros(0)
     earlier, later = censuses
     with threadpool_limits(1):
         trend = trends(earlier, later, study.grid.momentum)
-    degrees = study.grid.arcseconds.allocation / 3600
     width = kernels.kernel_widths(
-        later.longitude, later.latitude, study.grid.baseline.spread, degrees
+        later.longitude, later.latitude, study.grid.baseline.spread, study.degrees
     )
     county = later.county * (later.county <= len(study.fips))
     longitude, latitude, _ = kernels.moved_inside(
