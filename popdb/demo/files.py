@@ -7,7 +7,7 @@ import numpy as np
 from popdb.demo.land import invent_land
 from popdb.demo.maps import write_maps
 from popdb.demo.people import invent_past
-from popdb.demo.tables import write_tables
+from popdb.demo.tables import national_tables, state_tables, write_tables
 
 SEED = 1790
 CONFIG = "demo.toml"
@@ -19,7 +19,7 @@ def write_demo(folder: Path) -> Path:
     random = np.random.default_rng(SEED)
     land = invent_land(random)
     past = invent_past(land, random)
-    write_tables(folder, land, past)
+    write_tables(folder, national_tables(past) | state_tables(land, past))
     write_maps(folder, land, past, random)
     (folder / CONFIG).write_bytes(Path(__file__).with_name(CONFIG).read_bytes())
     return folder / CONFIG

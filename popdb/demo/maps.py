@@ -31,7 +31,7 @@ def write_maps(folder: Path, land: Land, past: Past, random: np.random.Generator
     radius_km = {year: np.sqrt(area / np.pi) for year, area in urban_km2.items()}
     land_m2 = np.array([area_km2(shape) for shape in land.shapes]) * 1e6
     names = [f"{name} County" for name in land.names]
-    _vector(path("counties.shp"), land.shapes, GEOID=land.fips, NAMELSAD=names, ALAND=land_m2)
+    write_vector(path("counties.shp"), land.shapes, GEOID=land.fips, NAMELSAD=names, ALAND=land_m2)
 
     # Distance from the nearest town in radii of that town, with a ragged edge.
     ragged = np.exp(0.16 * noise(random, 8))
@@ -53,14 +53,18 @@ def write_maps(folder: Path, land: Land, past: Past, random: np.random.Generator
     counts = np.column_stack(columns).round().astype(int)
     table = [[fips[:2], fips[2:], *own] for fips, own in zip(land.fips, counts, strict=True)]
     write_table(path("2020_UA_COUNTY.csv"), [header, *table])
-    _vector(path("urban-areas.geojson"), _circles(land.towns, radius_km[2020]), name=land.names)
+    write_vector(
+        path("urban-areas.geojson"), _circles(land.towns, radius_km[2020]), name=land.names
+    )
     limits = _circles(land.towns, 1.2 * radius_km[2020])
-    _vector(path("places.geojson"), limits, name=land.names, population=urban)
+    write_vector(path("places.geojson"), limits, name=land.names, population=urban)
     roads, highway = _roads(land)
-    _vector(path("roads.geojson"), np.append(roads, highway))
-    _vector(path("exits.geojson"), highway.interpolate(np.linspace(0.05, 0.95, 9), normalized=True))
+    write_vector(path("roads.geojson"), np.append(roads, highway))
+    write_vector(
+        path("exits.geojson"), highway.interpolate(np.linspace(0.05, 0.95, 9), normalized=True)
+    )
     park = _circles(land.towns[[14]] + [0.045, 0.03], np.array([2.5]))
-    _vector(path("parks.geojson"), park, name=["Invented State Park"])
+    write_vector(path("parks.geojson"), park, name=["Invented State Park"])
 
 
 def _land_cover(land: Land, remoteness: Array) -> Array:
@@ -113,7 +117,7 @@ def _circles(centres: Array, radius_km: Array) -> Array:
     return shapely.polygons(centres[:, None] + radius_km[:, None, None] * ring)
 
 
-def _vector(path: Path, geoms: Array, **fields: Any) -> None:
+def write_vector(path: Path, geoms: Array, **fields: Any) -> None:
     values = [np.array(own, object if isinstance(own[0], str) else None) for own in fields.values()]
     # A fixed date, so that the same seed gives the same bytes.
     options = {"DBF_DATE_LAST_UPDATE": "2020-04-01"} if path.suffix == ".shp" else {}

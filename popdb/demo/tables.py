@@ -11,7 +11,6 @@ import numpy as np
 from popdb.arrays import FEMALE, MALE, Array
 from popdb.demo.land import Land
 from popdb.demo.people import FIRST_YEAR, LAST_YEAR, Past, invent_future
-from popdb.geography.states import INVENTED_STATE as STATE
 
 STATE_NAME = "Demoland (invented)"
 Rows = Iterator[list[Any]]
@@ -27,26 +26,35 @@ def write_table(path: Path, rows: Iterable[list[Any]], separator: str = ",") -> 
         csv.writer(file, delimiter=separator).writerows(rows)
 
 
-def write_tables(folder: Path, land: Land, past: Past) -> None:
+def write_tables(folder: Path, tables: dict[str, Rows], prefix: str = "invented") -> None:
+    for name, rows in tables.items():
+        separator = {"txt": " ", "tsv": "\t", "csv": ","}[name[-3:]]
+        write_table(folder / f"{prefix}-{name}", rows, separator)
+
+
+def national_tables(past: Past) -> dict[str, Rows]:
+    return {
+        "np2023_d1_mid.csv": _national(past),
+        "ssp2013.csv": _iamc(past),
+        "PCEPI.csv": _prices(past),
+    }
+
+
+def state_tables(land: Land, past: Past) -> dict[str, Rows]:
     tables = {
         "pe-02-1980.csv": _pe02(land, past),
         "stch-icen1990.txt": _stch(land, past),
         "DEC_00_SF1_P012.csv": _p12(land, past.in_year(2000), "VD{:02}"),
         "DEC_10_SF1_P12.csv": _p12(land, past.in_year(2010), "D{:03}"),
         "cc-est2023-agesex.csv": _cc_est(land, past),
-        "np2023_d1_mid.csv": _national(past),
-        "ssp2013.csv": _iamc(past),
         "CAINC1.csv": _cainc1(land, past),
-        "PCEPI.csv": _prices(past),
         "natality.tsv": _births(land, past),
         "mortality.tsv": _deaths(land, past),
     }
     for year, direction in product((2009, 2018, 2019), ("in", "out")):
         name = f"county{direction}flow{year % 100:02}{(year + 1) % 100:02}.csv"
         tables[name] = _irs(land, past, year, direction)
-    for name, rows in tables.items():
-        separator = {"txt": " ", "tsv": "\t", "csv": ","}[name[-3:]]
-        write_table(folder / f"invented-{name}", rows, separator)
+    return tables
 
 
 def _grouped(by_age: Array, starts: list[int]) -> list[int]:
@@ -84,7 +92,8 @@ def _cc_est(land: Land, past: Past) -> Rows:
     for county, (fips, name) in enumerate(zip(land.fips, land.names, strict=True)):
         for code, year in enumerate((2020, 2020, 2021, 2022, 2023), start=1):
             counts = [n for sex in past.in_year(year)[county] for n in _grouped(sex, _FIVES)]
-            yield ["050", STATE, fips[2:], STATE_NAME, f"{name} County", code, sum(counts), *counts]
+            place = [fips[:2], fips[2:], STATE_NAME, f"{name} County"]
+            yield ["050", *place, code, sum(counts), *counts]
 
 
 def _national(past: Past) -> Rows:
@@ -162,18 +171,8 @@ def _deaths(land: Land, past: Past) -> Rows:
         deaths = _grouped(past.deaths[year - FIRST_YEAR, :, sex].sum(axis=0), starts)
         people = _grouped(past.in_year(year)[:, sex].sum(axis=0), starts)
         for band, *counts in zip(bands, deaths, people, strict=True):
-            yield [
-                "",
-                STATE_NAME,
-                STATE,
-                band,
-                band.strip("< years"),
-                word,
-                word[0],
-                year,
-                year,
-                *counts,
-            ]
+            labels = [band, band.strip("< years"), word, word[0], year, year]
+            yield ["", STATE_NAME, land.fips[0][:2], *labels, *counts]
     yield from _wonder_footer("Invented mortality, 2005-2020", "State; Age Groups; Sex; Year")
 
 
@@ -185,5 +184,5 @@ def _irs(land: Land, past: Past, year: int, direction: str) -> Rows:
     net = 0.8 * past.net_migration[year - FIRST_YEAR] * (1 if direction == "in" else -1)
     for fips, moved, stayed in zip(land.fips, 0.05 * filers + net / 2, 0.95 * filers, strict=True):
         for partner, label, people in (("96000", "Total", moved), (fips, "Non-migrants", stayed)):
-            codes = [STATE, fips[2:], partner[:2], partner[2:]]
+            codes = [fips[:2], fips[2:], partner[:2], partner[2:]]
             yield [*codes, "ZZ", label, round(people / 2), round(people), round(people * 30)]
