@@ -10,5 +10,6 @@ METRES_PER_DEGREE = RADIUS_M * np.pi / 180
 
 def on_globe(longitude: Array, latitude: Array) -> Array:
     """Adds an axis of x, y and z in metres. Chords up to 1,000 km are within 0.1% of their arcs."""
-    x, y = np.broadcast_arrays(np.radians(longitude), np.radians(latitude))
-    return RADIUS_M * np.stack([np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)], axis=-1)
+    x, y = np.radians(longitude), np.radians(latitude)
+    axes = np.broadcast_arrays(np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y))
+    return RADIUS_M * np.stack(axes, axis=-1)

@@ -5,12 +5,15 @@ from math import ceil, floor
 
 import numpy as np
 from affine import Affine
+from numpy.typing import DTypeLike
 
 from popdb.arrays import Array
 from popdb.geography.sphere import METRES_PER_DEGREE
 
 Bounds = tuple[float, float, float, float]
 WORLD: Bounds = (-180, -90, 180, 90)
+# Arithmetic on so many cells at a time stays in the processor's cache, and is twice as fast.
+CACHED_CELLS = 60_000
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,12 @@ class Window:
             self.arcseconds, *corner, rows.stop - rows.start, columns.stop - columns.start
         )
 
+    def strips(self, height: int) -> list[tuple[slice, "Window"]]:
+        """The window from the top down, so many rows at a time."""
+        return [
+            (rows, self.part(rows, slice(0, self.width))) for rows in spans(self.height, height)
+        ]
+
     def cell_of(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
         """Rows and columns within this window, which may fall outside it."""
         per_degree = 3600 / self.arcseconds
@@ -94,12 +103,16 @@ class Window:
         return row, np.floor((longitude + 180) * per_degree).astype(int) - self.column
 
 
-def sum_cells(cells: Array, factor: int) -> Array:
+def spans(count: int, each: int) -> list[slice]:
+    each = max(each, 1)
+    return [slice(first, min(first + each, count)) for first in range(0, count, each)]
+
+
+def sum_cells(cells: Array, factor: int, dtype: DTypeLike | None = None) -> Array:
     """Add up squares of `factor` by `factor` cells."""
     if factor == 1:
         return cells
-    kind = np.float32 if cells.dtype == bool else cells.dtype
-    by_rows = cells.reshape(-1, factor, cells.shape[1]).sum(axis=1, dtype=kind)
+    by_rows = cells.reshape(-1, factor, cells.shape[1]).sum(axis=1, dtype=dtype)
     total = by_rows[:, ::factor].copy()
     for offset in range(1, factor):
         total += by_rows[:, offset::factor]

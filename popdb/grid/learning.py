@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from popdb.arrays import Array, ratio, sum_by
+from popdb.arrays import Array, look_up, ratio, sum_by
 from popdb.grid.legend import KINDS, URBAN
 from popdb.grid.variables import NO_SLOPE
 
@@ -13,7 +13,8 @@ _PRIOR_KM2 = 1.0
 
 def turned_urban(earlier: Array, later: Array) -> Array:
     """Land that became urban, or more intensely so. Both hold positions in `KINDS`."""
-    return IS_URBAN[later] & (earlier > 0) & (~IS_URBAN[earlier] | (later > earlier))
+    was_urban, is_urban = look_up(IS_URBAN, earlier), look_up(IS_URBAN, later)
+    return is_urban & (earlier > 0) & (~was_urban | (later > earlier))
 
 
 def pooled(part_km2: Array, whole_km2: Array, state: Array) -> Array:

@@ -59,9 +59,6 @@ class Workers:
 
     def _in_processes(self, tasks: Sequence[Task]) -> Iterator[None]:
         waiting = dict(enumerate(tasks))
-        # glibc would hand each block's arrays back to the system, and fault them in again.
-        os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(1 << 28))
-        os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(1 << 29))
         for _ in range(_ATTEMPTS):
             self._pool = self._pool or ProcessPoolExecutor(
                 self.count or _cores(), multiprocessing.get_context("spawn"), _die_with_parent

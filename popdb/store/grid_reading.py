@@ -26,7 +26,7 @@ def read_mosaic(
                 WHERE scenario = %s AND st_convexhull(rast) && st_makeenvelope(%s, %s, %s, %s, 4326)
                 {f"AND year = {year:d}" if year else ""}"""
     found = driver(connection).execute(query.encode(), [scenario, *map(float, bounds)], binary=True)
-    tiles = [rasters.from_wkb(wkb) for (wkb,) in found]
+    tiles = [(rasters.bands_of(wkb), rasters.transform_of(wkb)) for (wkb,) in found]
     if not tiles:
         raise InputError(
             f"Scenario '{scenario}' has no published {view} there{f' for {year}' * bool(year)}. "

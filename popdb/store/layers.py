@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from math import floor
+from math import ceil, floor
 
 import numpy as np
 import pandas as pd
 import shapely
 from affine import Affine
-from pyproj import CRS, Transformer
 
 from popdb.arrays import Array
 from popdb.grid.lattice import Bounds, Window
-from popdb.grid.resample import Patch, is_degrees
+from popdb.grid.patch import Patch, Projection
 from popdb.store import rasters
 from popdb.store.bulk import read_frame
 from popdb.store.database import Connection, Row, driver
@@ -52,23 +51,21 @@ def _box(bounds: Bounds) -> dict[str, float]:
     return dict(zip(("west", "south", "east", "north"), map(float, bounds), strict=True))
 
 
-def patches(connection: Connection, layer: Row, window: Window) -> Iterator[tuple[slice, Patch]]:
-    """The raster under the window, in bands of the window's rows that each fit in memory."""
+def patches(
+    connection: Connection, layer: Row, window: Window
+) -> Iterator[tuple[slice, Window, Patch]]:
+    """The raster under the window, in strips of the window that each fit in memory."""
     top, bottom, left, right = _source_cells(layer, window)
     if top >= bottom or left >= right:
         return
-    bands = min(-(-(bottom - top) * (right - left) // _PATCH_CELLS), window.height)
-    for own in np.array_split(np.arange(window.height), bands):
-        rows = slice(int(own[0]), int(own[-1]) + 1)
-        extent = _source_cells(layer, window.part(rows, slice(0, window.width)))
+    count = ceil((bottom - top) * (right - left) / _PATCH_CELLS)
+    for rows, strip in window.strips(ceil(window.height / count)):
+        extent = _source_cells(layer, strip)
         if extent[0] < extent[1] and extent[2] < extent[3]:
-            yield rows, _patch(connection, layer, *extent)
+            yield rows, strip, _patch(connection, layer, *extent)
 
 
-@lru_cache(maxsize=16)
-def _projection(wkt: str) -> tuple[CRS, Transformer | None]:
-    crs = CRS.from_wkt(wkt)
-    return crs, None if is_degrees(crs) else Transformer.from_crs("EPSG:4326", crs, always_xy=True)
+_projection = lru_cache(maxsize=16)(Projection)
 
 
 def _source_cells(layer: Row, window: Window) -> tuple[int, int, int, int]:
@@ -76,8 +73,8 @@ def _source_cells(layer: Row, window: Window) -> tuple[int, int, int, int]:
     detail = layer["detail"]
     west, south, east, north = window.padded(1, 1).bounds
     x, y = np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9))
-    if to_layer := _projection(detail["crs"])[1]:
-        x, y = to_layer.transform(x, y)
+    if not (projection := _projection(detail["crs"])).is_degrees:
+        x, y = projection.from_degrees.transform(x, y)
     a, _, c, _, e, f = detail["transform"]
     is_on_map = np.isfinite(x) & np.isfinite(y)
     if not is_on_map.any():
@@ -99,26 +96,32 @@ def _patch(
     size = detail["tile_cells"]
     first_row, first_column = top // size, left // size
     last_row, last_column = (bottom - 1) // size, (right - 1) // size
-    shape = (last_row - first_row + 1) * size, (last_column - first_column + 1) * size
-    cells, is_known = np.zeros(shape, detail["dtype"]), np.zeros(shape, bool)
     tiles = driver(connection).execute(
         """SELECT tile_row, tile_column, st_asbinary(rast) FROM popdb.raster_tile
            WHERE dataset_id = %s AND tile_row = any(%s) AND tile_column BETWEEN %s AND %s""",
         (layer["dataset_id"], list(range(first_row, last_row + 1)), first_column, last_column),
         binary=True,
     )
+    # A tile is left out of the database only if all its cells are nodata.
+    nodata = (
+        None if detail["nodata"] is None else np.array(detail["nodata"]).astype(detail["dtype"])
+    )
+    cells = np.empty((bottom - top, right - left), detail["dtype"])
+    if tiles.rowcount < (last_row - first_row + 1) * (last_column - first_column + 1):
+        cells[:] = np.nan if nodata is None else nodata
     for tile_row, tile_column, wkb in tiles:
-        (tile,), _ = rasters.from_wkb(wkb)
-        row, column = (tile_row - first_row) * size, (tile_column - first_column) * size
-        place = np.s_[row : row + tile.shape[0], column : column + tile.shape[1]]
-        cells[place], is_known[place] = tile, True
-    row, column = top - first_row * size, left - first_column * size
-    wanted = np.s_[row : row + bottom - top, column : column + right - left]
-    cells, is_known = cells[wanted], is_known[wanted]
-    if detail["nodata"] is not None:
-        is_known &= cells != np.array(detail["nodata"]).astype(cells.dtype)
-    if cells.dtype.kind == "f":
-        is_known &= np.isfinite(cells)
+        (tile,) = rasters.bands_of(wkb)
+        row, column = tile_row * size - top, tile_column * size - left
+        place = cells[max(row, 0) : row + size, max(column, 0) : column + size]
+        place[:] = tile[max(-row, 0) :, max(-column, 0) :][: place.shape[0], : place.shape[1]]
     a, _, c, _, e, f = detail["transform"]
     transform = Affine(a, 0, c + a * left, 0, e, f + e * top)
-    return Patch(cells, is_known, transform, _projection(detail["crs"])[0])
+    return Patch(cells, _unknown(cells, nodata), transform, _projection(detail["crs"]))
+
+
+def _unknown(cells: Array, nodata: Array | None) -> Array | None:
+    low, high = cells.min(), cells.max()
+    if np.isfinite([low, high]).all() and (nodata is None or not low <= nodata <= high):
+        return None
+    is_unknown = ~np.isfinite(cells)
+    return is_unknown if nodata is None else is_unknown | (cells == nodata)

@@ -35,15 +35,20 @@ def to_wkb(
     return b"".join(parts)
 
 
-def from_wkb(wkb: bytes) -> tuple[list[Array], Affine]:
-    _, _, count, a, e, c, f, b, d, _, width, height = _HEADER.unpack_from(wkb)
+def transform_of(wkb: bytes) -> Affine:
+    a, e, c, f, b, d = _HEADER.unpack_from(wkb)[3:9]
+    return Affine(a, b, c, d, e, f)
+
+
+def bands_of(wkb: bytes) -> list[Array]:
+    _, _, count, *_, width, height = _HEADER.unpack_from(wkb)
     bands, offset = [], _HEADER.size
     for _ in range(count):
         dtype = _DTYPES[wkb[offset] & 0x0F]
         offset += 1 + dtype.itemsize
         bands.append(np.frombuffer(wkb, dtype, width * height, offset).reshape(height, width))
         offset += bands[-1].nbytes
-    return bands, Affine(a, b, c, d, e, f)
+    return bands
 
 
 def insert(

@@ -105,7 +105,7 @@ def read_surface(connection: Connection, surface_id: int, block: Block) -> list[
                WHERE (surface_id, block_row, block_column) = (%s, %s, %s)"""
     keys = (surface_id, block.row, block.column)
     ((wkb,),) = driver(connection).execute(query, keys, binary=True).fetchall()
-    return rasters.from_wkb(wkb)[0]
+    return rasters.bands_of(wkb)
 
 
 def write_grid(

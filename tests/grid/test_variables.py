@@ -7,7 +7,8 @@ from pyproj import CRS, Transformer
 from popdb.grid import learning, variables
 from popdb.grid.lattice import Window
 from popdb.grid.legend import KINDS
-from popdb.grid.resample import Patch, counts_on
+from popdb.grid.patch import Patch, Projection
+from popdb.grid.resample import counts_on
 
 WINDOW = Window.around((-84.0, 33.5, -83.9, 33.6), 3)
 LEFT, RIGHT = (
@@ -83,7 +84,8 @@ def test_resampling_neither_makes_nor_loses_people_and_skips_nodata(epsg, size):
     x, y = Transformer.from_crs(4326, epsg, always_xy=True).transform(-83.985, 33.58)
     cells = np.random.default_rng(0).uniform(0, 50, (9, 9))
     is_known = cells > 5
-    patch = Patch(cells, is_known, Affine(size, 0, x, 0, -size, y), CRS.from_epsg(epsg))
+    projection = Projection(CRS.from_epsg(epsg).to_wkt())
+    patch = Patch(cells, ~is_known, Affine(size, 0, x, 0, -size, y), projection)
 
     halves = [counts_on(window, patch) for window in (LEFT, RIGHT)]
 

@@ -1,6 +1,9 @@
 """Layers on a window of the lattice, as a worker reads them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +15,7 @@ from popdb.grid import resample
 from popdb.grid.blocks import burn
 from popdb.grid.lattice import Window
 from popdb.grid.legend import KINDS, LEGENDS, Legend
+from popdb.grid.patch import Patch
 from popdb.sources.table import key
 from popdb.store import layers
 from popdb.store.database import Connection, Row
@@ -30,10 +34,8 @@ class LandCover:
         lookup = np.full(1 << 16, UNLISTED, np.uint8)
         for kind, codes in self.legend.items():
             lookup[list(codes)] = KINDS.index(kind)
-        kinds = np.zeros(window.shape, np.uint8)
-        for rows, patch in layers.patches(connection, self.layer, window):
-            kinds[rows] = resample.classes_on(_band(window, rows), patch, lookup)
-        return kinds
+        on_strip = partial(resample.classes_on, lookup=lookup)
+        return _resampled(connection, self.layer, window, on_strip, np.uint8(0))
 
 
 def land_covers(grid: Grid, maps: list[Row]) -> list[LandCover]:
@@ -45,18 +47,32 @@ def land_covers(grid: Grid, maps: list[Row]) -> list[LandCover]:
 
 
 def heights(connection: Connection, layer: Row, window: Window) -> Array:
-    cells = np.full(window.shape, np.nan, np.float32)
-    for rows, patch in layers.patches(connection, layer, window):
-        cells[rows] = resample.heights_on(_band(window, rows), patch)
-    return cells
+    return _resampled(connection, layer, window, resample.heights_on, np.float32(np.nan))
 
 
 def mean_counts(connection: Connection, rasters: list[Row], window: Window) -> Array:
     people = np.zeros(window.shape)
     for layer in rasters:
-        for rows, patch in layers.patches(connection, layer, window):
-            people[rows] += resample.counts_on(_band(window, rows), patch) / len(rasters)
+        counts = _resampled(connection, layer, window, resample.counts_on, np.float64(0))
+        people += counts / len(rasters)
     return people
+
+
+def _resampled(
+    connection: Connection,
+    layer: Row,
+    window: Window,
+    on_strip: Callable[[Window, Patch], Array],
+    outside: np.number[Any],
+) -> Array:
+    patches = layers.patches(connection, layer, window)
+    found = [(rows, on_strip(strip, patch)) for rows, strip, patch in patches]
+    if len(found) == 1 and found[0][1].shape == window.shape:
+        return found[0][1]
+    cells = np.full(window.shape, outside)
+    for rows, own in found:
+        cells[rows] = own
+    return cells
 
 
 def inside(connection: Connection, layer: Row, window: Window, buffer_m: float = 0) -> Array:
@@ -86,7 +102,3 @@ def as_people(layer: Row, values: pd.Series) -> Array:
             "Mend it, or set population_field to another field."
         )
     return people
-
-
-def _band(window: Window, rows: slice) -> Window:
-    return window.part(rows, slice(0, window.width))

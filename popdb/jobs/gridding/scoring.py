@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from popdb.arrays import Array
+from popdb.arrays import Array, look_up
 from popdb.config.grid import Grid
 from popdb.grid import learning, variables
 from popdb.grid.blocks import Block
+from popdb.grid.fine_scores import FineVariable, mean_scores
 from popdb.grid.infill import LEVELS, class_codes
-from popdb.grid.lattice import Window, sum_cells
+from popdb.grid.lattice import Window
 from popdb.grid.legend import KINDS, MASKED
 from popdb.grid.shares import tally
 from popdb.jobs.grid_inputs import GridInputs
@@ -59,6 +60,8 @@ class Setting:
         """Cells inside an urban area, and cells as dense as their county's urban land."""
         layer = self.inputs.one("urban_areas")
         mapped = reading.inside(connection, layer, window) if layer else np.zeros(row.shape, bool)
+        if (self.urban_from == variables.DENSITY_CLASSES).all():
+            return mapped, np.zeros(row.shape, bool)
         density = variables.density_class(people / window.cell_area_km2)
         return mapped, density >= self.urban_from.astype(np.uint16).take(row)
 
@@ -67,13 +70,10 @@ class Setting:
         return variables.between_nodes(variables.density_nearby(window, *around), window)
 
     def strips(self, block: Block) -> list[tuple[slice, Window]]:
-        """Bands of the block's rows, each with its window of suitability cells."""
+        """Strips of the block's rows, each with its window of suitability cells."""
         finest = self.grid.arcseconds.finest
-        height = max(_STRIP_CELLS // (block.cells * (block.arcseconds // finest) ** 2), 1)
-        bands = [
-            slice(top, min(top + height, block.cells)) for top in range(0, block.cells, height)
-        ]
-        return [(rows, block.window.part(rows, slice(0, block.cells)).at(finest)) for rows in bands]
+        height = _STRIP_CELLS // (block.cells * (block.arcseconds // finest) ** 2)
+        return [(rows, strip.at(finest)) for rows, strip in block.window.strips(height)]
 
 
 def learn(setting: Setting, connection: Connection, block: Block) -> Sums:
@@ -83,14 +83,15 @@ def learn(setting: Setting, connection: Connection, block: Block) -> Sums:
     area = window.cell_area_km2 * (county > 0)
     counties = len(setting.numbers)
 
-    def by_class(classes: Array, count: int, where: Array | float = 1.0) -> Array:
-        cells = (row.astype(np.int32) * count + classes).ravel()
-        return np.bincount(cells, (area * where).ravel(), counties * count).reshape(counties, count)
+    def by_class(classes: Array, count: int, where: Array | None = None) -> Array:
+        own = ... if where is None else where
+        cells = (row[own] * np.intp(count) + classes[own]).ravel()
+        return np.bincount(cells, area[own].ravel(), counties * count).reshape(counties, count)
 
     mapped, is_dense = setting.urban(connection, window, row, people)
     nearby = variables.density_class(setting.density_nearby(connection, window)).ravel()
     sums = {
-        "mapped_urban": by_class(mapped, 2)[:, 1],
+        "mapped_urban": by_class(mapped, 2, mapped)[:, 1],
         "area_by_density": np.bincount(nearby, area.ravel(), variables.DENSITY_CLASSES),
         "people_by_density": np.bincount(nearby, people.ravel(), variables.DENSITY_CLASSES),
     }
@@ -98,7 +99,7 @@ def learn(setting: Setting, connection: Connection, block: Block) -> Sums:
     for index, kinds in enumerate(maps):
         sums[f"land_{index}"] = by_class(kinds, len(KINDS) + 1)
     if len(maps) == 2:
-        earlier, later = (kinds % reading.UNLISTED for kinds in maps)
+        earlier, later = (kinds * (kinds != reading.UNLISTED) for kinds in maps)
         sums["turned"] = by_class(earlier, len(KINDS), learning.turned_urban(earlier, later))
     if elevation := setting.inputs.one("elevation"):
         is_urban = mapped if setting.inputs.one("urban_areas") else is_dense
@@ -126,7 +127,7 @@ def score(surface_id: int, setting: Setting, connection: Connection, block: Bloc
     total = np.zeros(window.shape, np.float32)
     for rows, fine in setting.strips(block):
         if county[rows].any():
-            detail, free = _fine_variables(setting, connection, fine, row[rows])
+            detail, free = mean_scores(row[rows], *_fine_variables(setting, connection, fine))
             total[rows] = detail + free * smooth[rows]
     level = np.ceil(total * np.float32(LEVELS / (sum(weights.values()) or 1)))
     level = (np.minimum(level, LEVELS) * (county > 0)).astype(np.uint16)
@@ -136,44 +137,35 @@ def score(surface_id: int, setting: Setting, connection: Connection, block: Bloc
 
 
 def _fine_variables(
-    setting: Setting, connection: Connection, fine: Window, row: Array
-) -> tuple[Array, Array]:
-    """For each allocation cell, the mean of its masked fine variables and its free share."""
+    setting: Setting, connection: Connection, fine: Window
+) -> tuple[list[FineVariable], Array]:
+    """Those in use, and which cells are free of the mask."""
     inputs, weights = setting.inputs, setting.weights
-    factor = fine.width // row.shape[1]
-    total, is_free = np.zeros(fine.shape, np.float32), np.ones(fine.shape, bool)
+    found, is_free = [], np.ones(fine.shape, bool)
 
-    def local(table: Array | None, classes: Array, weight: float) -> Array:
-        """Look each cell's class up in its own county's row of the table."""
-        assert table is not None
-        start = (row.astype(np.int32) * table.shape[1]).repeat(factor, axis=1)[:, None, :]
-        cells = classes.reshape(len(row), factor, -1) + start
-        return (weight * table).astype(np.float32).ravel().take(cells).reshape(fine.shape)
+    def add(name: str, classes: Array, scores: Array | None) -> None:
+        assert scores is not None
+        found.append(FineVariable(classes, weights[name] * scores))
 
     if covers := setting.land_covers:
         kinds = covers[-1].kinds(connection, fine)
-        is_free = _IS_FREE.take(kinds)
+        is_free = look_up(_IS_FREE, kinds)
         if "land_cover" in weights:
-            total += local(setting.land_cover_weights, kinds, weights["land_cover"])
+            add("land_cover", kinds, setting.land_cover_weights)
     if "slope" in weights:
         heights = reading.heights(connection, inputs.layers["elevation"][0], fine.padded(1, 1))
-        total += local(
-            setting.slope_weights, variables.slope_class(fine, heights), weights["slope"]
-        )
+        add("slope", variables.slope_class(fine, heights), setting.slope_weights)
     if "roads" in weights:
         bounds = fine.padded(*(cells + 2 for cells in variables.road_margin(fine))).bounds
-        roads = np.concatenate(
-            [layers.shapes(connection, r, bounds) for r in inputs.layers["roads"]]
-        )
-        if len(roads):
-            per_ring = np.float32(weights["roads"] / variables.ROAD_RINGS)
-            total += variables.road_rings(fine, roads) * per_ring
+        roads = [layers.shapes(connection, layer, bounds) for layer in inputs.layers["roads"]]
+        if any(map(len, roads)):
+            rings = variables.road_rings(fine, np.concatenate(roads))
+            add("roads", rings, np.linspace(0, 1, variables.ROAD_RINGS + 1))
     if "city_limits" in weights:
         in_city = reading.inside(connection, inputs.layers["places"][0], fine)
-        np.add(total, np.float32(weights["city_limits"]), out=total, where=in_city)
+        add("city_limits", in_city.view(np.uint8), np.arange(2))
     for wanted, layer in zip(
         setting.grid.layers.exclude, inputs.layers.get("exclude", []), strict=True
     ):
         is_free &= ~reading.inside(connection, layer, fine, wanted.buffer_m)
-    total *= is_free
-    return sum_cells(total, factor) / factor**2, sum_cells(is_free, factor) / np.float32(factor**2)
+    return found, is_free

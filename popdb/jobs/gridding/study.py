@@ -1,5 +1,6 @@
 """The study area of a grid, and the running of one stage over its blocks."""
 
+import ctypes
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
@@ -27,6 +28,7 @@ BLOCK_CELLS = 600
 _WIDEST_BLOCK = 5 * 3600
 # Cities and exits count from this far outside the study area.
 _REACH_DEGREES = 1.5
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 Step = Callable[[Connection, Block], Sums]
 Value = TypeVar("Value")
 # Something costly that is made only if a surface has to be built.
@@ -155,12 +157,16 @@ class Study:
 
 
 @cache
-def _threads() -> ThreadpoolController:
+def _prepared_process() -> ThreadpoolController:
+    # glibc would hand each block's arrays back to the system, and fault them in again.
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_MMAP_THRESHOLD, 1 << 25)
+        mallopt(_M_TRIM_THRESHOLD, 1 << 29)
     return ThreadpoolController()
 
 
 def _do_step(database: Database, work: Work, name: str, block: Block, step: Step) -> None:
     """A worker's whole task: its tiles and the record that it is done commit together."""
-    with _threads().limit(limits=1), database.transaction() as connection:
+    with _prepared_process().limit(limits=1), database.transaction() as connection:
         if work.claim(connection, name, block):
             work.record(connection, name, block, step(connection, block))
