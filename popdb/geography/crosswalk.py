@@ -39,7 +39,10 @@ def crosswalk(
     moves = _moves(set(sources), source_year, position.keys(), target_year)
     links, unmatched = [], []
     for index, fips in enumerate(sources):
-        shares = moves.get(fips) or ({fips: 1.0} if fips in position else {})
+        shares = moves.get(fips) or {}
+        if not shares and fips in position:
+            links.append((index, position[fips], 1.0))
+            continue
         links += [(index, position[to], share) for to, share in shares.items() if to in position]
         if not shares.keys() & position.keys():
             unmatched.append(fips)

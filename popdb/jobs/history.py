@@ -55,7 +55,7 @@ def _by_dataset(
         month = each.reference_date.month if each.reference_date else 0
         order = (month, each.vintage or 0, each.standing, each.name)
         logs, exact = tables.setdefault(order, (np.full(shape, np.nan), np.zeros(shape, bool)))
-        links = converter.links("population", list(own["fips"]), each.year_to)
+        links = converter.links("population", own["fips"].tolist(), each.year_to)
         people = links.counts(own["population"].to_numpy())[converter.inside]
         is_split = np.bincount(links.target, links.weight < 1, links.targets)[converter.inside] > 0
         logs[each.year_to - years[0]] = np.log(np.maximum(people, 1))

@@ -31,12 +31,12 @@ def income(
         if year not in known:
             raise MissingInputError(lacking(subject, f"for {year}"))
 
-    codes = list(yearly[converter.year]["fips"])
+    codes = yearly[converter.year]["fips"].tolist()
     years = np.arange(min(yearly), max(yearly) + 1)
     figures = np.full((len(years), len(codes), 2), np.nan)
     for year in yearly.keys() & price.keys():
         own = yearly[year]
-        links = crosswalk(list(own["fips"]), year, codes, converter.year)
+        links = crosswalk(own["fips"].tolist(), year, codes, converter.year)
         deflated = own[["population", "personal_income"]] * [1, price[dollar_year] / price[year]]
         figures[year - years[0]] = links.counts(deflated.to_numpy())
     used, links = _within_region(converter.links("income", codes, converter.year), converter)

@@ -1,5 +1,6 @@
 """Gather a scenario's inputs as arrays on the counties of its base population."""
 
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,8 +19,11 @@ from popdb.jobs.selection import Library, Selection
 from popdb.jobs.truth import observed_control, truth_for
 from popdb.methods.scores import Truth
 from popdb.methods.types import Inputs, Series
+from popdb.sources.preference import Slice
 from popdb.store import observations, results
 from popdb.store.database import Connection
+
+_OBSERVED = ("births", "deaths", "migration", "population", "age_sex", "income", "price_index")
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,16 @@ class Gathered:
     diagnostics: dict[str, Any]
 
 
+@dataclass(frozen=True)
+class _Observed:
+    """What does not depend on a scenario's control or guide."""
+
+    # Optional fields of `Inputs`.
+    fields: dict[str, Any]
+    diagnostics: dict[str, Any]
+    unmatched: dict[str, set[str]]
+
+
 def gather(
     connection: Connection, library: Library, scenario: Scenario, selection: Selection
 ) -> Gathered:
@@ -38,7 +52,7 @@ def gather(
         fips, ages = ages_of(rows)
         people = ages.sum(axis=(1, 2))
     else:
-        fips, ages, people = list(rows["fips"]), None, rows["population"].to_numpy()
+        fips, ages, people = rows["fips"].tolist(), None, rows["population"].to_numpy()
     county_set_id, described = county_set(connection, library, selection, fips)
     everywhere = as_counties(described)
     inside = in_region(everywhere, scenario)
@@ -47,8 +61,14 @@ def gather(
     converter = Converter(connection, fips, scenario.base_year, inside)
 
     counties = everywhere.subset(inside)
-    diagnostics: dict[str, Any] = {}
-    observed = _observed(converter, scenario, selection, counties, people[inside], diagnostics)
+    chosen = {role: own for role, own in selection.slices.items() if own and role in _OBSERVED}
+    dollar_year = getattr(scenario.settings, "dollar_year", None) or scenario.base_year
+    found = library.read_once(
+        (selection.base, county_set_id, scenario.region, chosen, dollar_year),
+        lambda: _observed(converter, chosen, counties, people[inside], dollar_year),
+    )
+    converter.unmatched = deepcopy(found.unmatched)
+    guide = _guide(converter, selection)
     years, truth = np.array(scenario.years), None
     if scenario.is_backtest:
         truth = truth_for(converter, selection, scenario.end_year)
@@ -56,7 +76,7 @@ def gather(
             raise InputError(f"None of its counties was observed in {scenario.end_year}.")
         control = observed_control(truth, people[inside], years)
         if scenario.method == OBSERVED:
-            observed["guide"] = Series(years[-1:], truth.population[None])
+            guide = Series(years[-1:], truth.population[None])
     else:
         control = control_for(connection, scenario, selection, everywhere, inside, people, ages)
     inputs = Inputs(
@@ -65,9 +85,10 @@ def gather(
         people[inside],
         None if ages is None else ages[inside],
         control,
-        **observed,
+        guide=guide,
+        **found.fields,
     )
-    diagnostics |= {
+    diagnostics = found.diagnostics | {
         "base_date": str(selection.base.reference_date),
         "counties": int(inside.sum()),
         "counties_without_their_own_polygon": int((~described["has_own_shape"][inside]).sum()),
@@ -78,14 +99,12 @@ def gather(
 
 def _observed(
     converter: Converter,
-    scenario: Scenario,
-    selection: Selection,
+    chosen: dict[str, list[Slice]],
     counties: Counties,
     people: Array,
-    diagnostics: dict[str, Any],
-) -> dict[str, Any]:
-    """The optional fields of `Inputs`."""
-    chosen = {subject: slices for subject, slices in selection.slices.items() if slices}
+    dollar_year: int,
+) -> _Observed:
+    diagnostics = {}
     found: dict[str, Any] = {
         name: converter.vital_events(chosen[name])
         for name in ("births", "deaths")
@@ -99,13 +118,16 @@ def _observed(
     if "age_sex" in chosen:
         found["censuses"] = converter.censuses(chosen["age_sex"])
     if "income" in chosen and "price_index" in chosen:
-        dollar_year = getattr(scenario.settings, "dollar_year", None) or scenario.base_year
         prices = chosen["price_index"][0].dataset_id
         found["income"] = income(converter, counties, chosen["income"], prices, dollar_year)
-    if selection.parent:
-        rows = results.read(converter.connection, selection.parent["run_id"])
-        found["guide"] = converter.projection(rows, selection.parent["base_year"])
+    return _Observed(found, diagnostics, converter.unmatched)
+
+
+def _guide(converter: Converter, selection: Selection) -> Series | None:
     for dataset in selection.datasets.get("guide", ()):
         rows = observations.of_dataset(converter.connection, "projection", dataset["dataset_id"])
-        found["guide"] = converter.projection(rows, rows["year"].min())
-    return found
+        return converter.projection(rows, rows["year"].min())
+    if selection.parent:
+        rows = results.read(converter.connection, selection.parent["run_id"])
+        return converter.projection(rows, selection.parent["base_year"])
+    return None

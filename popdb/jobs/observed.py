@@ -25,7 +25,7 @@ def ages_of(rows: pd.DataFrame) -> tuple[list[str], Array]:
     for length in by_length.unique():
         same = (by_length == length).to_numpy()
         people[same] = close_ages(np.array(rows["population"][same].tolist()), groups)
-    return list(rows["fips"][:: len(SEXES)]), people.reshape(-1, len(SEXES), groups)
+    return rows["fips"][:: len(SEXES)].tolist(), people.reshape(-1, len(SEXES), groups)
 
 
 @dataclass
@@ -71,7 +71,7 @@ class Converter:
         # Inflow and outflow may have been loaded as two datasets.
         rows = rows.groupby(["year_from", "fips"])[flows].max().dropna().reset_index()
         yearly = [
-            self.counts("migration", list(own["fips"]), year, own[flows].to_numpy())
+            self.counts("migration", own["fips"].tolist(), year, own[flows].to_numpy())
             for year, own in by_year(rows, "year_from")
         ]
         pooled = np.stack(yearly or [np.full((self.inside.sum(), 3), np.nan)])

@@ -1,8 +1,9 @@
 """Decide which datasets a scenario reads, without reading them."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from popdb.config.scenario import OBSERVED, Scenario
 from popdb.errors import InputError, MissingInputError, suggest
@@ -16,6 +17,7 @@ from popdb.store.database import Connection, Row
 
 # When asked for the latest few years, look no further back than this many times as far.
 _LOOK_BACK = 3
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,13 @@ class Library:
         slices = catalogue.all_slices(connection, invented)
         self._slices = [each for each in slices if each.dataset_id in self.by_id]
         self._chosen: dict[Any, list[Slice]] = {}
+        self._last_read: tuple[object, Any] = None, None
+
+    def read_once(self, key: object, read: Callable[[], Value]) -> Value:
+        """Scenarios that follow each other, as the SSPs do, often read the same observations."""
+        if key != self._last_read[0]:
+            self._last_read = key, read()
+        return self._last_read[1]
 
     def named(self, reference: str, *kinds: str) -> Row:
         what = " or ".join(kind.replace("_", " ") for kind in kinds) or "dataset"

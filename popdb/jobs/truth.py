@@ -16,7 +16,7 @@ def truth_for(converter: Converter, selection: Selection, year: int) -> Truth:
     connection, chosen = converter.connection, selection.slices
     rows = observations.of_slices(connection, chosen["truth"])
     truth = Truth(
-        converter.counts("truth", list(rows["fips"]), year, rows["population"].to_numpy())
+        converter.counts("truth", rows["fips"].tolist(), year, rows["population"].to_numpy())
     )
     if chosen["truth_ages"]:
         codes, ages = ages_of(observations.of_slices(connection, chosen["truth_ages"]))
@@ -24,7 +24,7 @@ def truth_for(converter: Converter, selection: Selection, year: int) -> Truth:
     if chosen["truth_income"]:
         rows = observations.of_slices(connection, chosen["truth_income"])
         figures = rows[["personal_income", "population"]].to_numpy()
-        dollars, people = converter.counts("truth", list(rows["fips"]), year, figures).T
+        dollars, people = converter.counts("truth", rows["fips"].tolist(), year, figures).T
         truth = replace(truth, income_per_capita=dollars / people)
     return truth
 

@@ -20,7 +20,7 @@ def urban_table(study: Study) -> pd.DataFrame:
     with study.database.transaction() as connection:
         rows = observations.of_slices(connection, slices)
     everywhere = list(study.everywhere.index)
-    links = crosswalk(list(rows["fips"]), slices[0].year_to, everywhere, study.run["base_year"])
+    links = crosswalk(rows["fips"].tolist(), slices[0].year_to, everywhere, study.run["base_year"])
     return pd.DataFrame(links.counts(rows[_COLUMNS].to_numpy()), everywhere, _COLUMNS).loc[
         study.fips
     ]
