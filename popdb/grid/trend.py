@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
-from sklearn.ensemble import HistGradientBoostingRegressor
+from threadpoolctl import threadpool_limits
 
 from popdb.arrays import Array, ratio
 from popdb.geography.sphere import on_globe
@@ -45,12 +45,16 @@ def trends(earlier: Census, later: Census, momentum: float) -> Array:
     """The trend at each centre of `later`."""
     if min(len(earlier.people), len(later.people)) < _FEWEST_PLACES:
         return np.zeros(len(later.people))
-    # Twice as many rows would take twice as long and teach no more.
-    rows = slice(None, None, max(len(earlier.people) // 80_000, 1))
+    from sklearn.ensemble import HistGradientBoostingRegressor  # a second that no worker needs
+
     model = HistGradientBoostingRegressor(
         "absolute_error", max_iter=60, min_samples_leaf=50, early_stopping=False, random_state=0
-    ).fit(describe(earlier)[rows], local_growth(earlier, later, earlier)[rows])
-    typical = model.predict(describe(later))
+    )
+    # Twice as many rows would take twice as long and teach no more.
+    rows = slice(None, None, max(len(earlier.people) // 80_000, 1))
+    with threadpool_limits(1):
+        model.fit(describe(earlier)[rows], local_growth(earlier, later, earlier)[rows])
+        typical = model.predict(describe(later))
     return _TYPICAL * typical + momentum * local_growth(earlier, later, later)
 
 

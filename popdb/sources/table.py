@@ -124,7 +124,7 @@ def _data_rows(
             continue
         # Most rows are full, and are neither a remark nor the header again.
         is_plain = len(cells) == width and cells[-1].strip() and cells.count("") < 2 and width > 2
-        if not is_plain or key(cells[-1]) == header.keys[-1]:
+        if not is_plain or (key(cells[0]) == header.keys[0] and key(cells[-1]) == header.keys[-1]):
             filled = [text for cell in cells if (text := cell.strip())]
             if not filled or [key(cell) for cell in cells[:width]] == list(header.keys):
                 continue

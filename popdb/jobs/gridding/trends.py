@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from threadpoolctl import threadpool_limits
 
 from popdb.arrays import Array, ratio
 from popdb.grid import points as kernels
@@ -66,8 +65,7 @@ def _points(study: Study) -> tuple[Points, Array]:
     if len(censuses) < 2:
         return Points(*np.zeros((5, 0))), np.zeros(0)
     earlier, later = censuses
-    with threadpool_limits(1):
-        trend = trends(earlier, later, study.grid.momentum)
+    trend = trends(earlier, later, study.grid.momentum)
     width = kernels.kernel_widths(
         later.longitude, later.latitude, study.grid.baseline.spread, study.degrees
     )
