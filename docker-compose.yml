@@ -32,7 +32,7 @@ services:
     <<: *popdb
     command: sh -c "popdb db upgrade && popdb db add-writer popdb_job"
     environment:
-      POPDB_URL: postgresql://popdb_admin@db/popdb
+      POPDB_URL: postgresql://popdb_owner@db/popdb
       PGPASSWORD: ${POPDB_OWNER_PASSWORD:?Set POPDB_OWNER_PASSWORD}
       POPDB_NEW_PASSWORD: ${POPDB_JOB_PASSWORD:?Set POPDB_JOB_PASSWORD}
     depends_on:

@@ -16,7 +16,8 @@ from benchmarks.harness import COMMAND, Line, Scratch, timed
 from popdb.arrays import AGE_STEP, SEXES
 from popdb.config.file import read_config
 from popdb.jobs import compute
-from popdb.jobs.selection import Library, select
+from popdb.jobs.library import Library
+from popdb.jobs.selection import select
 from popdb.store import runs
 from popdb.store.database import Database
 

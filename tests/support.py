@@ -12,7 +12,8 @@ from popdb.cli import app
 from popdb.config.scenario import Scenario
 from popdb.geography.counties import Counties
 from popdb.jobs.inputs import gather
-from popdb.jobs.selection import Library, select
+from popdb.jobs.library import Library
+from popdb.jobs.selection import select
 from popdb.store.database import Database
 from popdb.store.grid_reading import read_mosaic
 

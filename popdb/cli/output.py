@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 # Whole numbers that name something, and so take no thousands separator.
-_NOT_AMOUNTS = ("year", "id", "version", "vintage", "launch", "year_from", "year_to")
+_NOT_AMOUNTS = ("year", "id", "version", "vintage", "year_from", "year_to")
 
 
 @dataclass(frozen=True)

@@ -41,12 +41,12 @@ def export(
     ],
     view: Annotated[str | None, Option(help="A result view. Default: county_population.")] = None,
     year: Annotated[list[int] | None, Option(help="Just this year. Can be repeated.")] = None,
-    place: Annotated[list[str] | None, Option(help="A state or county. Can be repeated.")] = None,
+    region: Annotated[list[str] | None, Option(help="A state or county. Can be repeated.")] = None,
 ) -> Result:
     """Write a scenario to a file for another program."""
     from popdb.jobs import export as job
 
-    written = job.export(session.database(), scenario, output, view, year or (), place or ())
+    written = job.export(session.database(), scenario, output, view, year or (), region or ())
     return said(written, f"Wrote {output}.")
 
 

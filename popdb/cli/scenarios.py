@@ -49,7 +49,7 @@ def allocate(
     """Spread a scenario's run over a grid."""
     from popdb.config.file import read_config
     from popdb.jobs import allocate as job
-    from popdb.jobs.sync import requests_of
+    from popdb.jobs.load import requests_of
     from popdb.jobs.workers import Workers
 
     settings = read_config(config)
@@ -84,6 +84,7 @@ def sync(
     """Load, project, allocate and publish whatever is new or stale."""
     from popdb.config.file import read_config
     from popdb.jobs import sync as job
+    from popdb.jobs.load import requests_of
     from popdb.jobs.workers import Workers
 
     config = read_config(file)
@@ -95,7 +96,7 @@ def sync(
 
         # A publisher that is down does not stop the work on the files at hand.
         fetch_failed = bool(download(list(CATALOGUE), data, mirror, refresh=True).failed)
-    requests = job.requests_of(config, data or file.parent, data is not None)
+    requests = requests_of(config, data or file.parent, data is not None)
     synced = job.sync(database, config, requests, only or (), dry_run, Workers(workers, scheduler))
     status = int(bool(synced.failed) or fetch_failed)
     return Result(synced.as_json(), lambda: _show(synced, dry_run), status)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from popdb.errors import suggest
 from popdb.geography.states import place_code
@@ -13,6 +13,13 @@ NotNegative = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
 # A state or a county, as its FIPS code.
 Place = Annotated[str, AfterValidator(place_code)]
+
+
+def one_or_more(given: Any) -> Any:
+    return [given] if isinstance(given, str | dict) else given
+
+
+OneOrMore = BeforeValidator(one_or_more)
 
 
 class Settings(BaseModel):

@@ -2,15 +2,19 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from popdb.config.base import Fraction, NotNegative, Positive, Settings, Year
+from popdb.config.base import (
+    Fraction,
+    NotNegative,
+    OneOrMore,
+    Positive,
+    Settings,
+    Year,
+    one_or_more,
+)
 from popdb.errors import suggest
 from popdb.grid.legend import KINDS, LEGENDS
-
-
-def _one_or_more(given: Any) -> Any:
-    return [given] if isinstance(given, str | dict) else given
 
 
 def _known_kind(kind: str) -> str:
@@ -20,7 +24,7 @@ def _known_kind(kind: str) -> str:
 
 
 Arcseconds = Annotated[int, Field(ge=1, le=3600)]
-Names = Annotated[tuple[str, ...], BeforeValidator(_one_or_more)]
+Names = Annotated[tuple[str, ...], OneOrMore]
 Kind = Annotated[str, AfterValidator(_known_kind)]
 ClassCode = Annotated[int, Field(ge=0, le=65_534)]
 
@@ -96,7 +100,7 @@ class Layers(Settings):
     @field_validator("exclude", mode="before")
     @classmethod
     def _bare_names(cls, given: Any) -> Any:
-        listed = _one_or_more(given)
+        listed = one_or_more(given)
         if not isinstance(listed, list | tuple):
             return given
         return [{"layer": each} if isinstance(each, str) else each for each in listed]

@@ -9,8 +9,8 @@ from popdb.errors import InputError, some
 from popdb.fingerprint import fingerprint
 from popdb.jobs import project
 from popdb.jobs.grid_inputs import GridInputs, grid_inputs
+from popdb.jobs.library import Library
 from popdb.jobs.load import Request, load_within
-from popdb.jobs.selection import Library
 from popdb.jobs.workers import Workers
 from popdb.progress import log
 from popdb.store import allocations, runs

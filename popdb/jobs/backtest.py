@@ -5,7 +5,7 @@ from typing import Any
 from popdb.config.file import validated
 from popdb.config.scenario import OBSERVED, Scenario
 from popdb.jobs import allocate, project
-from popdb.jobs.selection import Library
+from popdb.jobs.library import Library
 from popdb.jobs.workers import Workers
 from popdb.store import backtests, catalogue
 from popdb.store.database import Database
@@ -38,7 +38,7 @@ def backtest(
     own = next(s for s in scores if (s["method"], s["measure"]) == (method, "population"))
     about = {key: run[key] for key in ("run_id", "scenario", "version", "method")}
     headline = {key: own[key] for key in (*_HEADLINE, "note")}
-    return about | {"launch": launch, "horizon": horizon} | headline | {"scores": scores}
+    return about | {"launch_year": launch, "horizon": horizon} | headline | {"scores": scores}
 
 
 def grid_backtest(
@@ -65,7 +65,7 @@ def grid_backtest(
             run = planned.current or project.make_run(connection, library, name, scenario, planned)
         allocation = gridded.current or allocate.make_grid(database, run, gridded, workers)
     about = {key: allocation[key] for key in ("run_id", "allocation_id", "allocator")}
-    return about | {"launch": launch, "horizon": horizon} | allocation["diagnostics"]["score"]
+    return about | {"launch_year": launch, "horizon": horizon} | allocation["diagnostics"]["score"]
 
 
 def _scenario(
@@ -78,11 +78,9 @@ def _scenario(
         "control": {"source": OBSERVED},
     }
     scenario = validated(Scenario, document | more, "The backtest")
-    where = [] if places == ["contiguous"] else places
-    preset = [preset] if (preset := more.get("settings", {}).get("preset")) else []
-    return "-".join(["backtest", method, *preset, str(launch), str(horizon), *where])[
-        :100
-    ], scenario
+    words = ["backtest", method, more.get("settings", {}).get("preset"), launch, horizon]
+    words += places if places != ["contiguous"] else []
+    return "-".join(str(word) for word in words if word)[:100], scenario
 
 
 def _only_invented(database: Database) -> bool:

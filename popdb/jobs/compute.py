@@ -7,12 +7,13 @@ from typing import Any
 from popdb import __version__
 from popdb.config.scenario import OBSERVED, Scenario
 from popdb.jobs.inputs import Gathered, gather
-from popdb.jobs.selection import Library, Selection, run_fingerprint
+from popdb.jobs.library import Library
+from popdb.jobs.selection import Selection, run_fingerprint
 from popdb.jobs.truth import scored
 from popdb.methods import invariants
 from popdb.methods.registry import METHODS
 from popdb.methods.types import Projection
-from popdb.store import catalogue, results, runs
+from popdb.store import lifecycle, results, runs
 from popdb.store.database import Connection, Row
 
 
@@ -62,5 +63,5 @@ def store(
     run_id = results.write(
         connection, about, selection.dataset_ids(), inputs.years, inputs.counties.fips, result
     )
-    catalogue.analyze(connection)
+    lifecycle.analyze(connection)
     return runs.by_id(connection, run_id)

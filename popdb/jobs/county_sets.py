@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from popdb.arrays import Array
 from popdb.config.scenario import Scenario
 from popdb.errors import InputError
 from popdb.fingerprint import fingerprint
 from popdb.geography.counties import Counties
 from popdb.geography.states import NOT_CONTIGUOUS, state_name
-from popdb.jobs.selection import Library, Selection
+from popdb.jobs.library import Library
+from popdb.jobs.selection import Selection
 from popdb.store import counties as stored
 from popdb.store.database import Connection, Row
 
@@ -77,7 +79,7 @@ def as_counties(frame: pd.DataFrame) -> Counties:
     )
 
 
-def in_region(counties: Counties, scenario: Scenario) -> np.ndarray:
+def in_region(counties: Counties, scenario: Scenario) -> Array:
     if scenario.region == "nation":
         return np.ones(len(counties), bool)
     if scenario.region == "contiguous":

@@ -5,16 +5,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from affine import Affine
 from rasterio.features import geometry_mask
 
 from popdb.arrays import Array
+from popdb.drafts import whole_file
 from popdb.errors import InputError
 from popdb.geography.states import place_code
 from popdb.grid.lattice import WORLD
 from popdb.report import exports
-from popdb.report.files import whole_file
 from popdb.store import views
 from popdb.store.database import Connection, Database, Row
 from popdb.store.grid_reading import read_mosaic
@@ -34,7 +35,7 @@ def export(
     path: Path,
     view: str | None = None,
     years: Sequence[int] = (),
-    places: Sequence[str] = (),
+    region: Sequence[str] = (),
 ) -> dict[str, Any]:
     ending = path.suffix.lower()
     is_grid, is_iamc = ending in (".tif", ".tiff"), "iamc" in path.stem.lower()
@@ -46,14 +47,14 @@ def export(
     if view and (is_grid or is_iamc):
         raise InputError(f"{path.name}: this format has its own content. Leave out --view.")
     try:
-        codes = [place_code(place) for place in places]
+        codes = [place_code(place) for place in region]
     except ValueError as error:
-        raise InputError(f"--place: {error}.") from error
+        raise InputError(f"--region: {error}.") from error
     view = "grid" if is_grid else "state_population" if is_iamc else view or "county_population"
     with database.snapshot() as connection, whole_file(path) as draft:
         (run,) = views.published(connection, [scenario])
         provenance = {key: run[key] for key in (*_ABOUT_RUN, "is_invented", "config")}
-        provenance |= {"view": view, "years": list(years), "places": codes}
+        provenance |= {"view": view, "years": list(years), "region": codes}
         provenance["inputs"] = [{key: each[key] for key in _ABOUT_INPUT} for each in run["inputs"]]
         if is_grid:
             bands, transform = _bands(connection, run, years, codes)
@@ -73,18 +74,16 @@ def export(
 
 def _rows(
     connection: Connection, run: Row, view: str, years: Sequence[int], codes: list[str]
-) -> Any:
-    """Every year and place that is asked for must be there, so that none is dropped unseen."""
+) -> pd.DataFrame:
+    """Every year, state and county that is asked for must be there, so none is dropped unseen."""
     frame = views.table(connection, view, run["run_id"], years, codes)
-    held = frame.get("fips", frame.get("state_fips"))
-    absent = [f" for {year}" for year in years if year not in set(frame["year"])]
-    absent += [
-        f" for {code}" for code in codes if frame.empty or not held.str.startswith(code).any()
-    ]
+    areas = frame.filter(["fips", "state_fips"]).drop_duplicates().to_numpy().ravel()
+    absent = [f" for {year}" for year in years if not (frame["year"] == year).any()]
+    absent += [f" for {code}" for code in codes if not any(a.startswith(code) for a in areas)]
     if absent or frame.empty:
         raise InputError(
             f"Scenario '{run['scenario']}' has no rows of {view}{''.join(absent[:1])}. "
-            "Check the years, the places, and what its method projects."
+            "Check the years, the region, and what its method projects."
         )
     return frame
 
@@ -92,7 +91,7 @@ def _rows(
 def _bands(
     connection: Connection, run: Row, years: Sequence[int], codes: list[str]
 ) -> tuple[dict[int, Array], Affine]:
-    """With places, the cells whose centres lie in them."""
+    """With a region, the cells whose centres lie in it."""
     bounds, shapes = WORLD, None
     if codes:
         shapes = _rows(connection, run, "county_map", [run["base_year"]], codes)["geom"].to_numpy()
@@ -104,7 +103,7 @@ def _bands(
         return bands, transform
     inside = geometry_mask(shapes, bands[year].shape, transform, invert=True)
     if not inside.any():
-        raise InputError("Those places are smaller than a cell. Leave out --place.")
+        raise InputError("That region is smaller than a cell. Leave out --region.")
     rows, columns = (np.flatnonzero(inside.any(axis=axis)) for axis in (1, 0))
     extent = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
     size = transform.a

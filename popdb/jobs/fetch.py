@@ -2,18 +2,19 @@
 
 import hashlib
 import json
-import os
 import re
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import requests
 
 from popdb import __version__
+from popdb.drafts import whole_file
 from popdb.errors import InputError, PopdbError, suggest
 from popdb.progress import log, track
 from popdb.sources import limits
@@ -95,24 +96,20 @@ def _update(path: Path, address: str, record: dict[str, Any], refresh: bool) -> 
 
 def _download(path: Path, address: str, headers: dict[str, str]) -> dict[str, Any] | None:
     """None if the server says that our copy is current."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     headers = headers | {"User-Agent": f"popdb/{__version__}"}
-    try:
-        with requests.get(address, headers=headers, stream=True, timeout=_TIMEOUT_S) as response:
-            if response.status_code == 304:
-                return None
-            if response.status_code != 200:
-                fault = _PassingFault if response.status_code in _WORTH_RETRYING else PopdbError
-                raise fault(f"the server answered {response.status_code} {response.reason}.")
-            digest = _save(response, draft)
-        draft.replace(path)
-    except requests.RequestException as error:
-        # Its own text would repeat the address, with any password in it.
-        raise _PassingFault(f"the connection failed ({type(error).__name__}).") from None
-    except OSError as error:
-        raise PopdbError(f"it could not be saved ({error.strerror}).") from error
-    finally:
-        draft.unlink(missing_ok=True)
+    get = partial(requests.get, headers=headers, stream=True, timeout=_TIMEOUT_S)
+    with whole_file(path, "--data") as draft:
+        try:
+            with get(address) as response:
+                if response.status_code == 304:
+                    return None
+                if response.status_code != 200:
+                    fault = _PassingFault if response.status_code in _WORTH_RETRYING else PopdbError
+                    raise fault(f"the server answered {response.status_code} {response.reason}.")
+                digest = _save(response, draft)
+        except requests.RequestException as error:
+            # Its own text would repeat the address, with any password in it.
+            raise _PassingFault(f"the connection failed ({type(error).__name__}).") from None
     return {
         "url": _shown(address),
         "sha256": digest,
@@ -154,6 +151,5 @@ def _read_record(folder: Path) -> dict[str, Any]:
 
 
 def _write_record(folder: Path, record: dict[str, Any]) -> None:
-    draft = folder / f"{RECORD}.{os.getpid()}.part"
-    draft.write_text(json.dumps(record, indent=2, sort_keys=True))
-    draft.replace(folder / RECORD)
+    with whole_file(folder / RECORD, "--data") as draft:
+        draft.write_text(json.dumps(record, indent=2, sort_keys=True))

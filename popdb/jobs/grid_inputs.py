@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from popdb.config.grid import Grid
 from popdb.errors import MissingInputError
-from popdb.jobs.selection import Library
+from popdb.jobs.library import Library
 from popdb.sources.directions import lacking
 from popdb.sources.preference import Slice
 from popdb.store.database import Row

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import coo_array
 
-from popdb.arrays import ratio, sum_by
+from popdb.arrays import Array, ratio, sum_by
 from popdb.errors import MissingInputError
 from popdb.geography.counties import Counties
 from popdb.geography.crosswalk import Crosswalk, crosswalk
@@ -47,7 +47,7 @@ def income(
     return Income(areas, years, people, ratio(dollars, people, np.nan), dollar_year, links)
 
 
-def _within_region(links: Crosswalk, converter: Converter) -> tuple[np.ndarray, Crosswalk]:
+def _within_region(links: Crosswalk, converter: Converter) -> tuple[Array, Crosswalk]:
     keep = converter.inside[links.target]
     used, source = np.unique(links.source[keep], return_inverse=True)
     target = (np.cumsum(converter.inside) - 1)[links.target[keep]]
@@ -57,7 +57,7 @@ def _within_region(links: Crosswalk, converter: Converter) -> tuple[np.ndarray, 
     )
 
 
-def _areas(codes: np.ndarray, counties: Counties, links: Crosswalk) -> Counties:
+def _areas(codes: Array, counties: Counties, links: Crosswalk) -> Counties:
     """Two areas are neighbours if any of their counties are."""
     ones, size = np.ones(len(links.source)), len(counties)
     members = coo_array((ones, (links.source, links.target)), shape=(len(codes), size))

@@ -14,8 +14,9 @@ from popdb.jobs.controls import control_for
 from popdb.jobs.county_sets import as_counties, county_set, in_region
 from popdb.jobs.history import history
 from popdb.jobs.income import income
+from popdb.jobs.library import Library
 from popdb.jobs.observed import Converter, ages_of
-from popdb.jobs.selection import Library, Selection
+from popdb.jobs.selection import Selection
 from popdb.jobs.truth import observed_control, truth_for
 from popdb.methods.scores import Truth
 from popdb.methods.types import Inputs, Series

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from popdb.config.file import Config
 from popdb.errors import InputError
 from popdb.progress import track
 from popdb.sources import READER_VERSION
 from popdb.sources.files import companions, is_clutter, sha256
 from popdb.sources.options import ReadOptions
-from popdb.store import catalogue
+from popdb.store import catalogue, lifecycle
 from popdb.store.database import Connection, Database, Row
 
 
@@ -45,6 +46,19 @@ class Loaded:
     @property
     def new(self) -> list[dict[str, Any]]:
         return [dataset for dataset in self.datasets if dataset["is_new"]]
+
+
+def requests_of(config: Config, folder: Path, is_data_folder: bool) -> list[Request]:
+    """What a configuration asks to have loaded."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder. Check --data.")
+    paths = config.load if config.load is not None else ["."] * is_data_folder
+    plain = ReadOptions(invented=config.invented)
+    return [Request(folder / path, plain) for path in paths] + [
+        Request(folder / file.path, file.options(name, config.invented))
+        for name, file in config.files.items()
+        if not file.optional or (folder / file.path).exists()
+    ]
 
 
 def load(database: Database, requests: Iterable[Request]) -> Loaded:
@@ -85,7 +99,7 @@ def _load(connection: Connection, candidates: list[Candidate]) -> Loaded:
                 loaded.add(dataset, is_new=False)
     if loaded.new:
         catalogue.refresh_preferred(connection)
-        catalogue.analyze(connection)
+        lifecycle.analyze(connection)
     return loaded
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from popdb.config.scenario import Scenario
 from popdb.errors import InputError, PopdbError, some
-from popdb.jobs.selection import Library, Selection, run_fingerprint, select
+from popdb.jobs.library import Library
+from popdb.jobs.selection import Selection, run_fingerprint, select
 from popdb.methods.registry import METHODS
 from popdb.progress import log
 from popdb.store import runs

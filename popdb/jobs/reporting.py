@@ -8,13 +8,13 @@ import pandas as pd
 import shapely
 
 from popdb import __version__
+from popdb.drafts import whole_file
 from popdb.errors import InputError
 from popdb.geography.states import NOT_CONTIGUOUS
 from popdb.progress import track
 from popdb.report import page
-from popdb.report.files import whole_file
 from popdb.report.grid_image import change_image
-from popdb.store import views
+from popdb.store import report_figures, views
 from popdb.store.database import Connection, Database, Row
 from popdb.store.grid_reading import read_mosaic
 
@@ -28,7 +28,7 @@ def write_report(database: Database, path: Path, scenarios: Sequence[str] = ()) 
         if not runs:
             raise InputError("Nothing is published yet. Run `popdb sync` or `popdb demo` first.")
         invented = all(run["is_invented"] for run in runs)
-        past = views.past(connection, invented)
+        past = report_figures.past(connection, invented)
         geographies: dict[tuple[str, ...], dict[str, Any]] = {}
         described = []
         for run in track(runs, "Gathering scenarios", len(runs)):
@@ -39,11 +39,11 @@ def write_report(database: Database, path: Path, scenarios: Sequence[str] = ()) 
             described.append(
                 {"name": run["scenario"], "geography": list(geographies).index(codes)}
                 | {key: run[key] for key in ("version", "method", "description")}
-                | page.scenario_data(views.figures(connection, run["run_id"]))
+                | page.scenario_data(report_figures.of_run(connection, run["run_id"]))
                 | {"grid": _grid(connection, run, counties)}
             )
         data = {"scenarios": described, "geographies": list(geographies.values())}
-        html = page.render(data, runs, views.backtests(connection, invented), __version__)
+        html = page.render(data, runs, report_figures.backtests(connection, invented), __version__)
         draft.write_text(html, encoding="utf-8")
     return [run["scenario"] for run in runs]
 

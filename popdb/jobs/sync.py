@@ -3,19 +3,17 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from popdb import __version__
 from popdb.config.file import Config
-from popdb.errors import InputError, MissingInputError, PopdbError, some
+from popdb.errors import MissingInputError, PopdbError, some
 from popdb.jobs import allocate, project
+from popdb.jobs.library import Library
 from popdb.jobs.load import Loaded, Request, load_within
-from popdb.jobs.selection import Library
 from popdb.jobs.upkeep import apply_retention
 from popdb.jobs.workers import Workers
 from popdb.progress import log
-from popdb.sources.options import ReadOptions
 from popdb.store import allocations, journal, runs
 from popdb.store.database import Connection, Database
 
@@ -46,23 +44,6 @@ class Synced:
         return vars(self.loaded) | {"scenarios": scenarios, "deleted": self.deleted}
 
 
-def file_requests(config: Config, folder: Path) -> list[Request]:
-    """The files that the configuration names."""
-    return [
-        Request(folder / file.path, file.options(name, config.invented))
-        for name, file in config.files.items()
-        if not file.optional or (folder / file.path).exists()
-    ]
-
-
-def requests_of(config: Config, folder: Path, is_data_folder: bool) -> list[Request]:
-    if not folder.is_dir():
-        raise InputError(f"{folder}: there is no such folder. Check --data.")
-    paths = config.load if config.load is not None else ["."] * is_data_folder
-    plain = ReadOptions(invented=config.invented)
-    return [Request(folder / path, plain) for path in paths] + file_requests(config, folder)
-
-
 def sync(
     database: Database,
     config: Config,
@@ -73,19 +54,22 @@ def sync(
 ) -> Synced:
     names = config.in_order(only or config.scenarios)
     synced = Synced(Loaded())
+
+    def load(connection: Connection) -> Library:
+        synced.loaded = load_within(connection, requests)
+        return Library(connection, config.invented)
+
     with database.writing():
         if dry_run:
             with database.transaction() as connection:
-                synced.loaded = load_within(connection, requests)
-                library = Library(connection, config.invented)
+                library = load(connection)
                 for name in names:
                     synced.scenarios.append(_foresee(connection, library, config, name, synced))
                 connection.rollback()
             return synced
         with _recorded(database, synced):
             with database.transaction() as connection:
-                synced.loaded = load_within(connection, requests)
-                library = Library(connection, config.invented)
+                library = load(connection)
             for name in names:
                 try:
                     outcome = _update(database, library, config, name, workers or Workers())

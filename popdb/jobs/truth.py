@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from popdb.arrays import Array
 from popdb.jobs.observed import Converter, ages_of
 from popdb.jobs.selection import Selection
 from popdb.methods import constant_share, linear, scores
@@ -29,7 +30,7 @@ def truth_for(converter: Converter, selection: Selection, year: int) -> Truth:
     return truth
 
 
-def observed_control(truth: Truth, base: np.ndarray, years: np.ndarray) -> Control:
+def observed_control(truth: Truth, base: Array, years: Array) -> Control:
     """Only the last year's total comes from the future. Earlier steps grow evenly toward it."""
     is_known = ~np.isnan(truth.population)
     growth = truth.population[is_known].sum() / base[is_known].sum()

@@ -5,8 +5,9 @@ from typing import Any
 from popdb.config.file import validated
 from popdb.config.scenario import Scenario
 from popdb.errors import InputError, some
+from popdb.jobs.library import Library
 from popdb.jobs.project import changed_settings
-from popdb.jobs.selection import Library, select
+from popdb.jobs.selection import select
 from popdb.store import runs
 from popdb.store.database import Connection, Database, Row
 

@@ -63,7 +63,7 @@ def project(inputs: Inputs, settings: CohortComponentSettings) -> Projection:
             zip(SEXES, life_expectancy(mortality.nation).tolist(), strict=True)
         ),
     }
-    if inputs.control.population is not None and any(not w.places for w in settings.what_if):
+    if inputs.control.population is not None and any(not w.region for w in settings.what_if):
         diagnostics["warnings"] = [
             "The national control undoes most of a nationwide what-if. "
             "Leave `control` out to see its whole effect."
@@ -115,10 +115,10 @@ def sex_shares(base: Array, prior_children: float) -> Array:
 def what_if_factors(what_ifs: tuple[WhatIf, ...], counties: Counties) -> dict[str, Array]:
     factors = {name: np.ones(len(counties)) for name in ("fertility", "mortality", "migration")}
     for what_if in what_ifs:
-        for place in what_if.places:
+        for place in what_if.region:
             if not counties.within((place,)).any():
                 raise InputError(f"The what-if names {place}, which is not in the run. Remove it.")
-        inside = counties.within(what_if.places or ("",))
+        inside = counties.within(what_if.region or ("",))
         for name, factor in factors.items():
             factor[inside] *= getattr(what_if, name)
     return factors

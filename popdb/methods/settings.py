@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from popdb.config.base import Fraction, NotNegative, Place, Positive, Settings, Year
+from popdb.config.base import Fraction, NotNegative, OneOrMore, Place, Positive, Settings, Year
 
 Count = Annotated[int, Field(ge=1, le=100)]
 
@@ -53,7 +53,7 @@ class WhatIf(Settings):
     mortality: Positive = 1
     migration: float = 1
     # Empty for everywhere.
-    places: tuple[Place, ...] = ()
+    region: Annotated[tuple[Place, ...], OneOrMore] = ()
 
 
 MCKEE = {

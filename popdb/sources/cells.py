@@ -155,12 +155,12 @@ class Rows:
 
 def _tidy(text: pd.Series) -> pd.Series:
     text = text.str.replace("\u2212", "-").str.replace(r"^\(([0-9.,]+)\)$", r"-\1", regex=True)
-    return text.str.replace(rf"([0-9]){_GAP}([0-9]{{3}})", r"\1\2", regex=True).str.replace(
-        rf"([0-9]){_GAP}([0-9]{{3}})", r"\1\2", regex=True
-    )
+    gap = rf"([0-9]){_GAP}([0-9]{{3}})"
+    # Twice, since neighbouring matches share a digit.
+    return text.str.replace(gap, r"\1\2", regex=True).str.replace(gap, r"\1\2", regex=True)
 
 
-def year_in(name: str, pattern: str) -> int | None:
+def year_in(name: str, pattern: str = r"(?<!\d)((?:19|20)\d\d)(?!\d)") -> int | None:
     """A year from a file's name. The pattern's first group matches it."""
     found = re.search(pattern, name, re.IGNORECASE)
     return int(found[1]) if found else None

@@ -15,14 +15,13 @@ from popdb.sources.age_tables import (
     sum_cells,
 )
 from popdb.sources.cells import Rows, year_in
-from popdb.sources.census_totals import dated_columns
+from popdb.sources.census_totals import NOT_YET_A_COUNTY, dated_columns
 from popdb.sources.sheets import Sheet
 from popdb.sources.table import Header, find_header, read_rows
 from popdb.sources.tidy import Tidy
 
 _BANDS = [f"age{age}{age + 4}" for age in range(0, 85, 5)] + ["age85plus"]
 _PLACE = ["state", "county", "year"]
-_NOT_YET_A_COUNTY = ("x",)
 
 
 def recognise_wide(sheet: Sheet) -> Header | None:
@@ -151,7 +150,7 @@ def _vintage_dates(
 
 def _vintage_from_content(rows: Rows, fips: pd.Series, code: pd.Series, total: str) -> int:
     last = int(code.max())
-    people = rows.counts(total, _NOT_YET_A_COUNTY).groupby([fips, code]).sum().unstack()
+    people = rows.counts(total, NOT_YET_A_COUNTY).groupby([fips, code]).sum().unstack()
     if set(people) == set(range(1, last + 1)) and last >= 3:
         # Before 2020, codes 1 and 2 are the census and a base that seldom differs from it.
         if last <= 7 and (people[1] == people[2]).mean() < 0.25:

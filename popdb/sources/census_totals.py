@@ -12,7 +12,7 @@ from popdb.sources.sheets import Sheet
 from popdb.sources.table import Header, find_header, read_rows
 from popdb.sources.tidy import Tidy
 
-_NOT_YET_A_COUNTY = ("x",)
+NOT_YET_A_COUNTY = ("x",)
 _COMPONENTS = {
     "births": "births",
     "deaths": "deaths",
@@ -39,7 +39,7 @@ def read(sheet: Sheet, header: Header) -> Tidy:
     first_july = min((day for day in columns if day.month == 7), default=None)
     frames = []
     for day, column in columns.items():
-        people = rows.counts(column, _NOT_YET_A_COUNTY)
+        people = rows.counts(column, NOT_YET_A_COUNTY)
         by_state = codes[is_state].str[:2].map(people.groupby(fips.str[:2]).sum()).fillna(0)
         stated = states.counts(column).mask(codes[is_state].str[:2].isin(["00", "72"]))
         checks.adds_up(states, by_state, stated, f"the state's counties in column '{column}'")
@@ -48,11 +48,11 @@ def read(sheet: Sheet, header: Header) -> Tidy:
         for name, prefix in _COMPONENTS.items():
             if day.month == 7 and day != first_july and f"{prefix}{day.year}" in rows:
                 frame[name] = rows.numbers(
-                    f"{prefix}{day.year}", _NOT_YET_A_COUNTY, whole=True, signed="mig" in prefix
+                    f"{prefix}{day.year}", NOT_YET_A_COUNTY, whole=True, signed="mig" in prefix
                 )
         quarters = f"gqestimates{'base' * (day.month == 4)}{day.year}"
         if quarters in rows:
-            frame["group_quarters"] = rows.counts(quarters, _NOT_YET_A_COUNTY)
+            frame["group_quarters"] = rows.counts(quarters, NOT_YET_A_COUNTY)
         frames.append(frame.dropna(subset="population"))
     tables = {"population": pd.concat(frames)}
     if "ctyname" in rows:

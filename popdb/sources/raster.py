@@ -80,7 +80,7 @@ def _describe(file: SourceFile, raster: rasterio.DatasetReader, options: ReadOpt
     }
     if not np.isfinite(detail["bounds"]).all():
         detail["bounds"] = [-180, -90, 180, 90]  # the corners of a world map lie off the globe
-    year = options.year or year_in(file.name, r"(?<!\d)((?:19|20)\d\d)(?!\d)")
+    year = options.year or year_in(file.name)
     return Tidy(
         "raster_layer", "user", year, {}, notes, detail=detail, tiles=lambda: _tiles(file, dtype)
     )

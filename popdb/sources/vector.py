@@ -1,4 +1,4 @@
-"""Vector layers in longitude and latitude. One that has a row per county is county boundaries."""
+"""Vector layers and tables of points, in longitude and latitude."""
 
 import json
 import tempfile
@@ -16,22 +16,16 @@ from pyproj import CRS, Transformer
 
 from popdb.arrays import Array
 from popdb.errors import InputError
-from popdb.geography.codes import known_counties
-from popdb.geography.shapes import area_km2, polygons_of
-from popdb.geography.states import TERRITORIES
-from popdb.sources import limits
+from popdb.sources import boundaries, limits
 from popdb.sources.cells import year_in
 from popdb.sources.files import SourceFile, companions
 from popdb.sources.layers import LONGITUDE_LATITUDE, gdal_path, layer_crs
 from popdb.sources.options import ReadOptions
 from popdb.sources.sheets import Sheet
-from popdb.sources.table import Header, find_header, key, read_rows
+from popdb.sources.table import Header, find_header, read_rows
 from popdb.sources.tidy import Tidy
 
 _LONGITUDE, _LATITUDE = ("longitude", "lon", "lng", "long", "x"), ("latitude", "lat", "y")
-_KM2_PER_SQUARE_MILE = 2.589988
-_COUNTY_TYPES = {"03": "City and Borough", "04": "Borough", "05": "Census Area", "06": "County"}
-_COUNTY_TYPES |= {"12": "Municipality", "15": "Parish", "25": "city", "PL": "Planning Region"}
 
 
 def is_vector(file: SourceFile, head: bytes) -> bool:
@@ -93,10 +87,10 @@ def _layer(
     if is_invalid.any():
         geoms[is_invalid] = shapely.make_valid(geoms[is_invalid], method="structure")
         notes.append(f"{is_invalid.sum():,} invalid shapes were mended.")
-    year = options.year or year_in(file.name, r"(?<!\d)((?:19|20)\d\d)(?!\d)")
-    fips = _county_codes(fields, geoms, options)
+    year = options.year or year_in(file.name)
+    fips = boundaries.county_codes(fields, geoms, options)
     if fips is not None:
-        tidy = _boundaries(fields, geoms, fips, year, notes)
+        tidy = boundaries.dataset(fields, geoms, fips, year, notes)
     else:
         tidy = _features(fields, geoms, year, notes)
     tidy.detail |= {"layer": layer} if is_one_of_many else {}
@@ -130,56 +124,6 @@ def _features(fields: pd.DataFrame, geoms: Array, year: int | None, notes: list[
     return Tidy("vector_layer", "user", year, {"feature": frame}, notes, detail=detail)
 
 
-def _field(fields: pd.DataFrame, *names: str) -> pd.Series | None:
-    """A column by any of its names, with or without the Census's suffix of 00, 10 or 20."""
-    found = {key(str(column)).rstrip("012"): column for column in fields}
-    return next((fields[found[name]] for name in names if name in found), None)
-
-
-def _county_codes(fields: pd.DataFrame, geoms: Array, options: ReadOptions) -> pd.Series | None:
-    def digits(column: pd.Series, width: int) -> pd.Series:
-        return column.astype(str).str.removesuffix(".0").str.zfill(width)
-
-    whole = _field(fields, "geoid", "fips", "countyfips")
-    state, county = _field(fields, "statefp", "state"), _field(fields, "countyfp", "county")
-    if whole is not None:
-        fips = digits(whole, 5).str.removeprefix("0500000US")
-    elif state is not None and county is not None:
-        fips = digits(state, 2) + digits(county, 3)
-    else:
-        return None
-    is_polygons = (shapely.get_dimensions(geoms) == 2).all()
-    if not is_polygons or not fips.is_unique or not fips.str.fullmatch("[0-9]{5}").all():
-        return None
-    # Urban areas and ZIP code areas have five-digit codes too.
-    is_any_code = options.invented or options.allow_unknown_counties
-    return fips if is_any_code or fips.isin(known_counties()).mean() > 0.9 else None
-
-
-def _boundaries(
-    fields: pd.DataFrame, geoms: Array, fips: pd.Series, year: int | None, notes: list[str]
-) -> Tidy:
-    frame = pd.DataFrame({"fips": fips, "geom": [polygons_of(geom) for geom in geoms]})
-    metres, miles = _field(fields, "aland"), _field(fields, "censusarea")
-    if metres is not None:
-        frame["land_area_km2"] = pd.to_numeric(metres) / 1e6
-    elif miles is not None:
-        frame["land_area_km2"] = pd.to_numeric(miles) * _KM2_PER_SQUARE_MILE
-    else:
-        frame["land_area_km2"] = frame["geom"].map(area_km2)
-    is_state = ~fips.str[:2].isin(TERRITORIES)
-    if not is_state.all():
-        notes.append("Left out: Puerto Rico and the other territories.")
-    frames = {"county_shape": frame[is_state]}
-    name, kind = _field(fields, "namelsad", "name"), _field(fields, "lsad")
-    if name is not None:
-        if kind is not None and _field(fields, "namelsad") is None:
-            name = (name + " " + kind.map(_COUNTY_TYPES).fillna("")).str.strip()
-        frames["county_name"] = pd.DataFrame({"fips": fips, "name": name})[is_state].dropna()
-    detail = {"points_per_county": float(shapely.get_num_coordinates(geoms).mean())}
-    return Tidy("county_boundaries", "US Census Bureau", year, frames, notes, detail=detail)
-
-
 def recognise_points(sheet: Sheet) -> Header | None:
     return find_header(sheet, "|".join(_LONGITUDE), "|".join(_LATITUDE))
 
@@ -192,5 +136,5 @@ def read_points(sheet: Sheet, header: Header) -> Tidy:
     crs = layer_crs(sheet.label, None if x == "x" else "EPSG:4326", sheet.options, notes)
     points = shapely.points(rows.numbers(x, signed=True), rows.numbers(y, signed=True))
     geoms = _in_degrees(sheet.label, points, crs)
-    year = sheet.options.year or year_in(sheet.file.name, r"(?<!\d)((?:19|20)\d\d)(?!\d)")
+    year = sheet.options.year or year_in(sheet.file.name)
     return _features(rows.text.drop(columns=[x, y]), geoms, year, notes)

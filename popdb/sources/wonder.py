@@ -222,6 +222,5 @@ def _shared_exposure(frame: pd.DataFrame, others: list[str]) -> pd.Series:
     groups = frame["exposure"].groupby(keys)
     if groups.nunique().max() > 1:
         return frame["exposure"]
-    return frame["exposure"] / frame["exposure"].where(~frame["is_suppressed"]).groupby(
-        keys
-    ).transform("count").clip(lower=1)
+    counted = frame["exposure"].where(~frame["is_suppressed"]).groupby(keys).transform("count")
+    return frame["exposure"] / counted.clip(lower=1)

@@ -76,8 +76,3 @@ def delete(connection: Connection, dataset_id: int) -> None:
         raise InputError(f"Dataset {dataset_id} is an input of {names}. Delete those runs first.")
     execute(connection, "SELECT popdb.delete_dataset(:id)", id=dataset_id)
     refresh_preferred(connection)
-
-
-def analyze(connection: Connection) -> None:
-    """Fresh statistics, without which the first queries on new rows are planned badly."""
-    execute(connection, "SELECT popdb.refresh_statistics()")

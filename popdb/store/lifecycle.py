@@ -23,3 +23,8 @@ def publish(connection: Connection, table: str, row: Row, among: str) -> bool:
     keys = {"among": row[among], "id": row[f"{table}_id"]}
     execute(connection, f"{change} is_published AND {table}_id <> :id", **keys)
     return bool(execute(connection, f"{change} NOT is_published AND {table}_id = :id", **keys))
+
+
+def analyze(connection: Connection) -> None:
+    """Fresh statistics, without which the first queries on new rows are planned badly."""
+    execute(connection, "SELECT popdb.refresh_statistics()")

@@ -58,10 +58,8 @@ def fault(connection: Connection) -> str | None:
             "Install a newer popdb, then run `popdb db upgrade`."
         )
     if version != (revisions()[-1], views_digest()):
-        return (
-            f"The database's schema (revision {version[0]}) is not that of this popdb. "
-            "Run `popdb db upgrade` as its owner."
-        )
+        stale = "views" if version[0] == revisions()[-1] else f"tables (revision {version[0]})"
+        return f"The database's {stale} are not this popdb's. Run `popdb db upgrade` as its owner."
     return None
 
 

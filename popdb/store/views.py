@@ -1,7 +1,6 @@
 """Reading the published views, with no more rights than a reader has."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 import shapely
@@ -11,6 +10,11 @@ from popdb.store.bulk import read_frame
 from popdb.store.database import Connection, Row, rows
 
 _ORDER = ("state_fips", "fips", "year", "sex", "age_from", "age_group")
+_RESULT_TABLES = """
+    SELECT relname AS view, array_agg(attname::text ORDER BY attnum) AS names
+    FROM pg_class AS c JOIN pg_attribute ON attrelid = c.oid AND attnum > 0
+    WHERE relnamespace = 'report'::regnamespace AND relkind = 'v' GROUP BY relname
+    HAVING bool_or(attname = 'run_id') AND NOT bool_or(attname IN ('rast', 'config'))"""
 
 
 def published(connection: Connection, scenarios: Sequence[str] = ()) -> list[Row]:
@@ -53,28 +57,22 @@ def table(
     view: str,
     run_id: int,
     years: Sequence[int] = (),
-    places: Sequence[str] = (),
+    region: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """One run's rows of a view of `report`. `places` are codes of states or counties."""
-    columns: dict[str, list[str]] = {}
-    for column in described(connection):
-        if column["schema"] == "report":
-            columns.setdefault(column["view"], []).append(column["name"])
-    tables = [
-        v for v, own in columns.items() if "run_id" in own and not {"rast", "config"} & {*own}
-    ]
-    if view not in tables:
-        raise InputError(f"There is no table of results '{view}'. {suggest(view, tables)}")
+    """One run's rows of a view of `report`. `region` has codes of states or counties."""
+    columns = {each["view"]: each["names"] for each in rows(connection, _RESULT_TABLES)}
+    if view not in columns:
+        raise InputError(f"There is no table of results '{view}'. {suggest(view, columns)}")
     names, where = columns[view], ["run_id = %(run_id)s"]
     place = next((name for name in ("fips", "state_fips") if name in names), None)
-    if (years and "year" not in names) or (places and not place):
-        raise InputError(f"'{view}' cannot be cut by those years or places. Leave them out.")
+    if (years and "year" not in names) or (region and not place):
+        raise InputError(f"'{view}' cannot be cut by that year or region. Leave it out.")
     where += ["year = any(%(years)s)"] * bool(years)
-    where += [f"{place} LIKE any(%(places)s)"] * bool(places)
+    where += [f"{place} LIKE any(%(region)s)"] * bool(region)
     shown = ", ".join("st_asbinary(geom) AS geom" if n == "geom" else f'"{n}"' for n in names)
     order = ", ".join(name for name in _ORDER if name in names) or "1"
     query = f"SELECT {shown} FROM report.{view} WHERE {' AND '.join(where)} ORDER BY {order}"
-    keys = {"run_id": run_id, "years": list(years), "places": [f"{code}%" for code in places]}
+    keys = {"run_id": run_id, "years": list(years), "region": [f"{code}%" for code in region]}
     frame = read_frame(connection, query, keys)
     if "geom" in frame:
         frame["geom"] = shapely.from_wkb(frame["geom"].to_numpy(object))
@@ -82,52 +80,6 @@ def table(
     return frame.astype(dict.fromkeys(whole, "Int64"))
 
 
-def figures(connection: Connection, run_id: int) -> dict[str, pd.DataFrame]:
-    """A run's figures for the report, each by county and year."""
-    queries = {
-        "people": "population, low_80, high_80 FROM report.county_population {}",
-        "share_70": "share AS share_70 FROM report.county_age_group {} AND age_group = '70+'",
-        "income": "income_per_capita, dollar_year FROM report.county_income {}",
-        "flows": """births, deaths, net_migration, control_adjustment
-                    FROM report.county_components {}""",
-        "ages": """array_agg(population ORDER BY sex, age_from) AS ages
-                   FROM report.county_age_sex {} GROUP BY fips, year""",
-    }
-    return {
-        name: read_frame(
-            connection, f"SELECT fips, year, {query.format('WHERE run_id = %s')}", [run_id]
-        ).set_index(["fips", "year"])
-        for name, query in queries.items()
-    }
-
-
-def past(connection: Connection, invented: bool) -> pd.DataFrame:
-    """County totals of every fifth year."""
-    return read_frame(
-        connection,
-        """SELECT DISTINCT ON (1, 2) fips, date_part('year', reference_date)::int AS year,
-               population
-           FROM report.observed_population
-           WHERE is_invented = %s AND (is_preferred OR is_invented)
-               AND mod(date_part('year', reference_date)::int, 5) = 0
-           ORDER BY 1, 2, reference_date, dataset_id""",
-        [invented],
-    )
-
-
 def grid_years(connection: Connection, run_id: int) -> list[int]:
     query = "SELECT DISTINCT year FROM report.grid WHERE run_id = :id ORDER BY year"
     return [row["year"] for row in rows(connection, query, id=run_id)]
-
-
-def backtests(connection: Connection, invented: bool) -> list[dict[str, Any]]:
-    return rows(
-        connection,
-        """SELECT DISTINCT ON (launch_year, horizon, counties, mape, b.method) b.method,
-               launch_year, horizon, counties, mape, median_ape, weighted_mape, coverage_80, note
-           FROM report.backtest AS b JOIN history.run USING (run_id)
-           WHERE (measure, breakdown, is_invented) = ('population', 'all', :invented)
-               AND b.method NOT LIKE '%:%'
-           ORDER BY launch_year DESC, horizon, counties, mape, b.method""",
-        invented=invented,
-    )

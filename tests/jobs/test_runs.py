@@ -47,8 +47,8 @@ def test_counties_follow_the_paths_growth_and_its_ages(demo):
     assert girls / run[-1] == pytest.approx(path_girls / path[-1], rel=1e-9)
 
 
-def test_a_what_if_changes_only_the_places_that_it_names(demo, tmp_path):
-    what_if = 'settings.what_if = [{ fertility = 2, migration = 0, places = ["99001"] }]'
+def test_a_what_if_changes_only_the_region_that_it_names(demo, tmp_path):
+    what_if = 'settings.what_if = [{ fertility = 2, migration = 0, region = "99001" }]'
     demo("sync", demo_config(tmp_path, plain=COHORT, what_if=COHORT + what_if))
 
     def ratio(column, fips):

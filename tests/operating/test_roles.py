@@ -72,10 +72,11 @@ def test_the_demo_runs_as_the_owner_that_the_setup_script_makes(server, tmp_path
         "PGHOST": str(server.cluster.socket_folder),
         "POSTGRES_USER": ROLE,
         "POPDB_DATABASE": "shared_server",
+        "POPDB_OWNER": "shared_owner",
         "POPDB_OWNER_PASSWORD": SECRET,
     }
     subprocess.run(REPOSITORY / "db/create-database.sh", env=environment, check=True)
-    owner = Popdb(server.cluster.url("shared_server").replace(ROLE, f"popdb_admin:{SECRET}"))
+    owner = Popdb(server.cluster.url("shared_server").replace(ROLE, f"shared_owner:{SECRET}"))
     assert "popdb db upgrade" in owner.refusal("runs", "list")
     monkeypatch.chdir(tmp_path)
 

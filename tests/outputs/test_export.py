@@ -56,7 +56,7 @@ def test_cloud_optimized_geotiff(demo, tmp_path):
     whole, county = tmp_path / "a.tif", tmp_path / "b.tif"
 
     demo("export", "demo", "--output", whole)
-    demo("export", "demo", "--output", county, "--year", 2050, "--place", "99027")
+    demo("export", "demo", "--output", county, "--year", 2050, "--region", "99027")
 
     info = json.loads(output_of("gdalinfo", "-json", "-stats", whole))
     mean = float(info["bands"][1]["metadata"][""]["STATISTICS_MEAN"])
@@ -104,7 +104,7 @@ def test_leading_zeros_are_kept(tmp_path):
     ("flags", "message"),
     [
         (["--year", 2050, "--year", 2051], "no rows of county_population for 2051"),
-        (["--place", "GA"], "for 13"),
+        (["--region", "GA"], "for 13"),
         (["--view", "county_components"], "no rows of county_components"),
         (["--view", "county_age"], "Did you mean"),
     ],

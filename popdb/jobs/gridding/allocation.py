@@ -18,7 +18,7 @@ from popdb.jobs.gridding.filling import Filling, Speck, fill
 from popdb.jobs.gridding.study import Step, Study
 from popdb.jobs.workers import Workers
 from popdb.progress import log
-from popdb.store import allocations, catalogue, results, surfaces
+from popdb.store import allocations, lifecycle, results, surfaces
 from popdb.store.database import Database, Row
 
 _FIGURES = ["infill", "sprawl", "infill_share", "urban_density", "newly_settled_km2", "fallback"]
@@ -73,7 +73,7 @@ def build(database: Database, run: Row, plan: GridPlan, workers: Workers) -> Row
     if plan.grid.score:
         diagnostics["score"] = misplaced.score(study, by_block)
     with database.transaction() as connection:
-        catalogue.analyze(connection)
+        lifecycle.analyze(connection)
         found = summary.merge(surfaces.county_sums(connection, work.id), "left", ["year", "fips"])
         if not np.allclose(found["cells"].fillna(0), found["population"], rtol=1e-7, atol=1e-7):
             raise PopdbError("The grid failed its own check: cells do not add up to their county.")

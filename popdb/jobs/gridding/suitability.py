@@ -104,9 +104,8 @@ def _totals(study: Study, by_block: list[Sums]) -> Sums:
             if name.endswith("by_density"):
                 totals[name] = totals.get(name, 0) + values
             else:
-                totals.setdefault(name, np.zeros((len(study.fips), *values.shape[1:])))[own] += (
-                    values
-                )
+                by_county = totals.setdefault(name, np.zeros((len(study.fips), *values.shape[1:])))
+                by_county[own] += values
     return totals
 
 

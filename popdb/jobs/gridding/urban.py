@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from popdb.arrays import Array
 from popdb.geography.crosswalk import crosswalk
 from popdb.grid.infill import Urban
 from popdb.grid.shares import Classes
@@ -21,12 +22,11 @@ def urban_table(study: Study) -> pd.DataFrame:
         rows = observations.of_slices(connection, slices)
     everywhere = list(study.everywhere.index)
     links = crosswalk(rows["fips"].tolist(), slices[0].year_to, everywhere, study.run["base_year"])
-    return pd.DataFrame(links.counts(rows[_COLUMNS].to_numpy()), everywhere, _COLUMNS).loc[
-        study.fips
-    ]
+    table = pd.DataFrame(links.counts(rows[_COLUMNS].to_numpy()), everywhere, _COLUMNS)
+    return table.loc[study.fips]
 
 
-def urban_of(tabled: np.ndarray, classes: Classes, people: float) -> Urban:
+def urban_of(tabled: Array, classes: Classes, people: float) -> Urban:
     """`tabled` is the county's row of `urban_table`, and `people` its base population."""
     urban_people, urban_km2, land_km2 = tabled
     if np.isnan(urban_km2):

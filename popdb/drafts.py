@@ -9,7 +9,7 @@ from popdb.errors import InputError
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[Path]:
+def whole_file(path: Path, flag: str = "--output") -> Iterator[Path]:
     """Gives a draft path. The files written there take their places only if the block ends well."""
     try:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".popdb-") as drafts:
@@ -18,5 +18,5 @@ def whole_file(path: Path) -> Iterator[Path]:
                 draft.replace(path.parent / draft.name)
     except OSError as error:
         raise InputError(
-            f"{path}: it cannot be written ({error.strerror or error}). Choose another --output."
+            f"{path}: it cannot be written ({error.strerror or error}). Choose another {flag}."
         ) from error
