@@ -40,7 +40,7 @@ def write_parquet(path: Path, frame: pd.DataFrame, provenance: Provenance) -> No
 def write_xlsx(path: Path, frame: pd.DataFrame, provenance: Provenance) -> None:
     if len(frame) > _EXCEL_ROWS:
         raise InputError(
-            f"{len(frame):,} rows are more than a worksheet holds. Use --year or --place, or "
+            f"{len(frame):,} rows are more than a worksheet holds. Use --year or --region, or "
             "another format."
         )
     about = [[k, v if isinstance(v, str | int) else _json(v)] for k, v in provenance.items()]
