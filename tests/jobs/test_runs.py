@@ -116,3 +116,17 @@ def test_sql_prints_csv(popdb):
     result = popdb.run("sql", "SELECT '01001' AS fips, '5%' AS text, 1.5 AS n", "--csv")
 
     assert result.stdout == "fips,text,n\n01001,5%,1.5\n"
+
+
+def test_scenarios_of_one_sync_share_only_the_observations_that_are_the_same(demo, tmp_path):
+    common = 'method = "linear"\nbase_year = 2020\nend_year = 2030\n'
+    differences = {
+        "first": "",
+        "same": 'control = { source = "ssp-2013", path = "SSP5" }',
+        "informed": "observations_until = 2023",
+        "part": 'observations_until = 2023\nregion = ["99001", "99003"]',
+        "other": 'observations_until = 2023\nregion = ["99005", "99007"]',
+    }
+    demo("sync", demo_config(tmp_path, **{n: common + own for n, own in differences.items()}))
+
+    assert all(demo("runs", "verify", name)["matches"] for name in differences)

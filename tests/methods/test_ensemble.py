@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from support import counties_in_a_row, inputs_of
 
-from popdb.methods import cohort_change, ensemble, invariants, linear, scores
+from popdb.methods import cohort_change, invariants, linear, scores
 from popdb.methods.intervals import Errors, half_widths
+from popdb.methods.registry import METHODS
 from popdb.methods.settings import EnsembleSettings
 from popdb.methods.types import Control, Inputs, Projection, Series
 
@@ -75,7 +76,7 @@ def test_it_works_without_some_inputs(demo, absent):
     inputs = replace(inputs_of(demo, True, **SSP2), **absent)
     inputs = replace(inputs, control=Control(inputs.control.population))
 
-    result = ensemble.project(inputs, EnsembleSettings())
+    result = METHODS["ensemble"].project(inputs, EnsembleSettings())
 
     invariants.check(inputs, result)
     assert result.diagnostics["members_without_inputs"]
@@ -89,7 +90,7 @@ def test_later_estimates_are_used_only_when_allowed(demo):
     booming = replace(informed, history=replace(informed.history, population=boom))
 
     before, after = (
-        ensemble.project(i, EnsembleSettings()).population for i in (informed, booming)
+        METHODS["ensemble"].project(i, EnsembleSettings()).population for i in (informed, booming)
     )
 
     assert plain.history.years[-1] == plain.income.years[-1] == 2020
