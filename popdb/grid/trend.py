@@ -36,8 +36,15 @@ class Census:
     def tree(self) -> KDTree:
         return KDTree(on_globe(self.longitude, self.latitude))
 
-    def around(self, places: Array) -> tuple[Array, Array]:
-        """Metres to the nearest centres, and their positions."""
+    @cached_property
+    def _around_its_own(self) -> tuple[Array, Array]:
+        return self._nearest(self.tree.data)
+
+    def around(self, at: "Census") -> tuple[Array, Array]:
+        """For each centre of `at`: metres to the nearest centres, and their positions."""
+        return self._around_its_own if at is self else self._nearest(at.tree.data)
+
+    def _nearest(self, places: Array) -> tuple[Array, Array]:
         return self.tree.query(places, list(range(1, min(_NEIGHBOURS, len(self.people)) + 1)))
 
 
@@ -64,7 +71,7 @@ def local_growth(earlier: Census, later: Census, at: Census) -> Array:
     Block groups are redrawn at every census, so both are smoothed with one kernel, as wide as the
     gaps between the earlier centres there.
     """
-    nearby = [census.around(at.tree.data) for census in (earlier, later)]
+    nearby = [census.around(at) for census in (earlier, later)]
     width_m = np.maximum(_WIDTH * nearby[0][0][:, 1:5].mean(axis=1, keepdims=True), 50)
     before, after = (
         (census.people[index] * np.exp(-0.5 * (metres / width_m) ** 2)).sum(axis=1)
@@ -76,7 +83,7 @@ def local_growth(earlier: Census, later: Census, at: Census) -> Array:
 
 def describe(census: Census) -> Array:
     """Axes: (centre, predictor). Density at four scales, as it is and against the county's."""
-    metres, index = census.around(census.tree.data)
+    metres, index = census.around(census)
     within = census.people[index].cumsum(axis=1)
     scales = [min(count, metres.shape[1] - 1) for count in (1, 4, 12, _NEIGHBOURS)]
     density = [np.log(within[:, k] / np.maximum(metres[:, k], 50) ** 2) for k in scales]
