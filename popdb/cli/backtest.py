@@ -38,7 +38,9 @@ def backtest(
     from popdb.methods.registry import DEFAULT_METHOD
 
     chosen = _parsed(settings or [])
-    if (grid and method) or bool(grid) != bool(zones) or (counts and not grid):
+    if grid and not method and not zones:
+        raise InputError("--grid needs --zones: the loaded polygons to score on, such as tracts.")
+    if (grid and method) or ((zones or counts) and not grid):
         raise InputError("Give either a METHOD, or --grid ALLOCATOR with --zones LAYER.")
     if grid:
         chosen |= {"allocator": grid, "score": {"zones": zones, "counts": counts}}

@@ -96,7 +96,10 @@ def _add_login(session: Session, name: str, is_writer: bool, password_file: Path
     database = session.database()
     details = add_login(database, name, is_writer, password_file)
     lines = [f"{key:9} {details[key]}" for key in ("host", "port", "database", "user")]
-    lines += ["schema    report", f"password  in {details['password_file'] or PASSWORD_VARIABLE}"]
+    password = "as before. --password-file makes a new one"
+    if details["is_password_new"]:
+        password = f"in {details['password_file'] or PASSWORD_VARIABLE}"
+    lines += ["schema    report", f"password  {password}"]
     if database.cluster and not database.cluster.tcp_port():
         lines += ["\nFor a tool that needs TCP, `popdb db start --port 5433` opens 127.0.0.1:5433."]
     return said(details, "\n".join(lines))

@@ -92,7 +92,7 @@ def show_loaded(loaded: "Loaded", verb: str = "Loaded") -> None:
 def datasets(
     session: Session,
     delete: Annotated[
-        str | None, Option(help="Delete this dataset (id or NAME@VERSION) if no run uses it.")
+        str | None, Option(help="Delete this dataset (id, NAME or NAME@VERSION) if no run uses it.")
     ] = None,
 ) -> Result:
     """List the loaded datasets."""

@@ -55,7 +55,7 @@ def report(
     session: Session,
     output: Annotated[Path, Option(help="The HTML file to write.")],
     scenario: Annotated[
-        list[str] | None, Option(help="Can be repeated. Default: all that are published.")
+        list[str] | None, Option(help="Can be repeated. Default: all real ones, else the demo's.")
     ] = None,
 ) -> Result:
     """Write maps and charts as one HTML file that works offline."""

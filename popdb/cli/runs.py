@@ -10,7 +10,9 @@ from popdb.cli.output import Result, print_records, said
 
 runs_app = group("Look after stored runs.")
 app.add_typer(runs_app, name="runs")
-RunName = Annotated[str, Argument(help="A run id, SCENARIO@VERSION, or SCENARIO.")]
+RunName = Annotated[
+    str, Argument(help="A run id, SCENARIO@VERSION, or SCENARIO: its published or else newest run.")
+]
 
 
 @command(runs_app, "list")

@@ -96,6 +96,8 @@ def validated(model: type[Model], document: dict[str, Any], label: str) -> Model
             message = fault["msg"].removeprefix("Value error, ")
             if fault["type"] == "missing":
                 message = "this key is required"
+            elif fault["type"] == "model_type":
+                message = "this must be a table, in braces: { key = value }"
             faults.setdefault(".".join(keys), message[0].lower() + message[1:])
         lines = [
             f"{label}{', at ' * bool(key)}{key}: {text}{'.' * (text[-1] not in '.?')}"

@@ -13,6 +13,7 @@ from popdb.methods.settings import MethodSettings
 # As a control's source, the total that was counted in the end year: the run is a backtest.
 # As a method, the counted totals themselves.
 OBSERVED = "observed"
+_OFFERED = METHODS.keys() - {OBSERVED}
 
 
 class Ratio(Settings):
@@ -75,7 +76,7 @@ class Scenario(Settings):
     @classmethod
     def _known_method(cls, method: str) -> str:
         if method not in METHODS:
-            raise ValueError(f"unknown method '{method}'. {suggest(method, METHODS)}")
+            raise ValueError(f"unknown method '{method}'. {suggest(method, _OFFERED)}")
         return method
 
     @field_validator("settings", mode="before")
@@ -83,7 +84,12 @@ class Scenario(Settings):
     def _settings_of_method(cls, given: Any, info: ValidationInfo) -> MethodSettings:
         if "method" not in info.data:
             return MethodSettings()
-        return METHODS[info.data["method"]].settings.model_validate(given or {})
+        method = info.data["method"]
+        for key in given if isinstance(given, dict) else ():
+            owners = [name for name, each in METHODS.items() if key in each.settings.model_fields]
+            if owners and method not in owners:
+                raise ValueError(f"'{key}' is a setting of method '{owners[0]}', not of '{method}'")
+        return METHODS[method].settings.model_validate(given or {})
 
     @field_validator("region", mode="before")
     @classmethod

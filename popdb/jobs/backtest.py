@@ -4,6 +4,7 @@ from typing import Any
 
 from popdb.config.file import validated
 from popdb.config.scenario import OBSERVED, Scenario
+from popdb.errors import InputError
 from popdb.jobs import allocate, project
 from popdb.jobs.library import Library
 from popdb.jobs.workers import Workers
@@ -30,6 +31,8 @@ def backtest(
     settings: dict[str, Any],
     invented: bool = False,
 ) -> dict[str, Any]:
+    if method == OBSERVED:
+        raise InputError(f"'{OBSERVED}' is no projection. Give a method, such as ensemble.")
     name, scenario = _scenario(method, launch, horizon, region, settings=settings)
     invented = invented or _only_invented(database)
     run = project.project(database, "demo-" * invented + name, scenario, invented, publish=False)

@@ -96,8 +96,13 @@ def _bands(
     if codes:
         shapes = _rows(connection, run, "county_map", [run["base_year"]], codes)["geom"].to_numpy()
         bounds = tuple(shapely.total_bounds(shapes))
-    bands = {}
-    for year in years or views.grid_years(connection, run["run_id"]) or [run["end_year"]]:
+    bands, gridded = {}, views.grid_years(connection, run["run_id"])
+    if not gridded:
+        raise InputError(
+            f"Scenario '{run['scenario']}' has no grid. Give it one, as in "
+            "grid = { years = [2030, 2050] }, and sync it."
+        )
+    for year in years or gridded:
         bands[year], transform = read_mosaic(connection, "grid", run["scenario"], year, bounds)
     if shapes is None:
         return bands, transform

@@ -67,7 +67,8 @@ def fetch(
             _write_record(folder, record)
         except PopdbError as error:
             outcome |= {"status": "failed", "reason": f"{_shown(source)}: {error}"}
-            log.error("%s Try again later, or use --mirror.", outcome["reason"])
+            fix = "check the mirror" if mirror else "use --mirror"
+            log.error("%s Try again later, or %s.", outcome["reason"], fix)
         fetched.files.append(outcome)
     return fetched
 

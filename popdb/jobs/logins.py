@@ -17,13 +17,21 @@ PASSWORD_VARIABLE = "POPDB_NEW_PASSWORD"
 def add_login(
     database: Database, name: str, is_writer: bool, password_file: Path | None
 ) -> dict[str, Any]:
-    """The password is the variable's, or else a new one that goes to a file of the user's own."""
+    """The password is the variable's, or else a new one that goes to a file of the user's own.
+
+    A login that exists keeps its password, unless the variable or a file is given.
+    """
     given = os.environ.get(PASSWORD_VARIABLE)
     password = given or secrets.token_urlsafe(24)
     with database.transaction() as connection:
-        roles.add_login(connection, name, password, is_writer)
-        details = roles.address(connection) | {"user": name, "password_file": None}
-        if not given:
+        is_new = not roles.has_login(connection, name)
+        is_set = is_new or bool(given or password_file)
+        if is_set:
+            roles.set_password(connection, name, password, is_new)
+        roles.grant_access(connection, name, is_writer)
+        details = roles.address(connection)
+        details |= {"user": name, "is_password_new": is_set, "password_file": None}
+        if is_set and not given:
             default = Cluster.of_user().home / (re.sub(r"\W", "_", name) + ".password")
             details["password_file"] = str(_save(password_file or default, password))
     if database.cluster and database.cluster.tcp_port():

@@ -180,7 +180,11 @@ def _truth(library: Library, year: int, base: Slice) -> dict[str, list[Slice]]:
         day = min(days, key=lambda each: (each != same_day, str(each)), default=None)
         found[role] = [each for each in slices if each.reference_date == day]
     if not any(base.areas.keys() & each.areas for each in found["truth"]):
-        raise MissingInputError(lacking("population", f"for {year}, to score against"))
+        last = max((each.year_to for each in library.preferred("population")), default=year)
+        raise MissingInputError(
+            f"It needs county population for {year}, to score against; the newest is of {last}. "
+            "Choose an earlier --launch or a shorter --horizon, or load that year."
+        )
     return found
 
 

@@ -29,9 +29,9 @@ def diff(database: Database, first: str, second: str, most: int) -> dict[str, An
     compared = [run["config"] | {"parent_run_id": run["parent_run_id"]} for run in (old, new)]
     settings = changed_settings(*compared)
     return {
-        "from": label(old),
-        "to": label(new),
-        "settings": [{"setting": key, "from": a, "to": b} for key, (a, b) in settings.items()],
+        "first": label(old),
+        "second": label(new),
+        "settings": [{"setting": key, "first": a, "second": b} for key, (a, b) in settings.items()],
         "inputs": [
             {
                 "role": role,

@@ -44,6 +44,12 @@ def read(sheet: Sheet, header: Header) -> Tidy:
             "age_from and population.",
             header.line,
         )
+    if not county and (named := header.first("county", "countyname")):
+        raise sheet.error(
+            f"column '{named}' names counties, which popdb knows by their codes. "
+            "Add a column 'fips' of five digits.",
+            header.line,
+        )
     if not county and not state:
         return _national_path(rows, header, people, notes)
     if not county:

@@ -73,6 +73,6 @@ def delete(connection: Connection, dataset_id: int) -> None:
     )
     if users:
         names = ", ".join(sorted(f"{user['scenario']}@{user['version']}" for user in users))
-        raise InputError(f"Dataset {dataset_id} is an input of {names}. Delete those runs first.")
+        raise InputError(f"That dataset is an input of {names}. Delete those runs first.")
     execute(connection, "SELECT popdb.delete_dataset(:id)", id=dataset_id)
     refresh_preferred(connection)

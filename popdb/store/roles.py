@@ -8,8 +8,8 @@ from popdb.store.database import Connection, driver, rows, scalar
 _LONGEST_NAME = 63
 
 
-def add_login(connection: Connection, name: str, password: str, is_writer: bool) -> None:
-    """Create the role, or give one that popdb made earlier a new password and these rights."""
+def has_login(connection: Connection, name: str) -> bool:
+    """Whether popdb made this role earlier. Any other role of that name is refused."""
     if not name.isprintable() or not 0 < len(name.encode()) <= _LONGEST_NAME:
         raise InputError(f"A role's name must be printable, and 1 to {_LONGEST_NAME} bytes long.")
     found = rows(
@@ -22,16 +22,23 @@ def add_login(connection: Connection, name: str, password: str, is_writer: bool)
     if found and found[0]["is_foreign"]:
         raise InputError(
             f"The role '{name}' exists, and popdb did not make it. Choose another name, or give "
-            "it access with `SELECT popdb.grant_access('NAME', is_writer => false)`."
+            "it access in psql: `SELECT popdb.grant_access('NAME', is_writer => false)`."
         )
+    return bool(found)
+
+
+def set_password(connection: Connection, name: str, password: str, is_new: bool) -> None:
     own = driver(connection)
     # Hashed here, so that the password itself can never reach the server's log.
     verifier = own.pgconn.encrypt_password(password.encode(), name.encode(), b"scram-sha-256")
     own.execute(
         sql.SQL("{0} ROLE {1} LOGIN PASSWORD {2}; COMMENT ON ROLE {1} IS 'A popdb login.'").format(
-            sql.SQL("ALTER" if found else "CREATE"), sql.Identifier(name), verifier.decode()
+            sql.SQL("CREATE" if is_new else "ALTER"), sql.Identifier(name), verifier.decode()
         )
     )
+
+
+def grant_access(connection: Connection, name: str, is_writer: bool) -> None:
     scalar(connection, "SELECT popdb.grant_access(:name, :writer)", name=name, writer=is_writer)
 
 

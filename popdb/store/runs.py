@@ -27,12 +27,14 @@ def by_id(connection: Connection, run_id: int) -> Row:
 
 
 def named(connection: Connection, reference: str) -> Row:
-    """The run called by its id, as SCENARIO@VERSION, or as SCENARIO for the published one."""
+    """The run called by its id, as SCENARIO@VERSION, or as SCENARIO: published, or else newest."""
     runs = listing(connection)
-    for run in runs:
-        names = [str(run["run_id"]), f"{run['scenario']}@{run['version']}"]
-        if reference in names or (run["is_published"] and reference == run["scenario"]):
-            return run
+    if matches := [
+        run
+        for run in runs
+        if reference in (str(run["run_id"]), f"{run['scenario']}@{run['version']}", run["scenario"])
+    ]:
+        return max(matches, key=lambda run: (run["is_published"], run["version"]))
     scenario = reference.rpartition("@")[0] or reference
     versions = [f"{scenario}@{run['version']}" for run in runs if run["scenario"] == scenario]
     hint = suggest(scenario, {run["scenario"] for run in runs})
@@ -69,14 +71,15 @@ def counties_moved(connection: Connection, old_id: int, new_id: int, most: int) 
     return rows(
         connection,
         """WITH pairs AS (
-               SELECT fips, a.county, a.state, year, a.population AS before, b.population AS after
+               SELECT fips, a.county, a.state, year, a.population AS first_population,
+                   b.population AS second_population, b.population - a.population AS difference
                FROM history.county_population AS a JOIN history.county_population AS b
                    USING (fips, year)
                WHERE a.run_id = :old AND b.run_id = :new
            )
-           SELECT *, after - before AS change, 100 * (after / nullif(before, 0) - 1) AS percent
-           FROM pairs WHERE year = (SELECT max(year) FROM pairs) AND after <> before
-           ORDER BY abs(after - before) DESC, fips LIMIT :most""",
+           SELECT *, 100 * difference / nullif(first_population, 0) AS percent_difference
+           FROM pairs WHERE year = (SELECT max(year) FROM pairs) AND difference <> 0
+           ORDER BY abs(difference) DESC, fips LIMIT :most""",
         old=old_id,
         new=new_id,
         most=most,

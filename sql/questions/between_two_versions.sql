@@ -1,4 +1,5 @@
 -- What changed between the published version and the one before it?
+-- It has rows once a scenario has two versions: change a setting, and sync again.
 SELECT
     after.county,
     after.state,

@@ -130,3 +130,26 @@ def test_scenarios_of_one_sync_share_only_the_observations_that_are_the_same(dem
     demo("sync", demo_config(tmp_path, **{n: common + own for n, own in differences.items()}))
 
     assert all(demo("runs", "verify", name)["matches"] for name in differences)
+
+
+def test_a_bare_name_is_the_published_run_or_else_the_newest(demo, tmp_path):
+    def project(end_year, flag):
+        text = f'method = "linear"\nbase_year = 2020\nend_year = {end_year}'
+        demo("project", "a", "--config", demo_config(tmp_path, a=text), flag)
+        return demo("runs", "show", "a")["version"]
+
+    flags = {2025: "--no-publish", 2030: "--no-publish", 2035: "--publish", 2040: "--no-publish"}
+    assert [project(*each) for each in flags.items()] == [1, 2, 3, 3]
+
+
+def test_natural_mistakes_are_answered_with_their_fix(demo, tmp_path):
+    def configured(text):
+        path = demo_config(tmp_path, a=f"base_year = 2020\nend_year = 2030\n{text}")
+        return demo.refusal("sync", path)
+
+    assert "of method 'cohort-component', not of 'ensemble'" in configured("settings.what_if = []")
+    assert "at scenarios.a.control: this must be a table" in configured('control = "ssp2"')
+    assert "observed" not in configured('method = "x"')
+    assert "no projection" in demo.refusal("backtest", "observed", "--launch", 2010)
+    assert "needs --zones" in demo.refusal("backtest", "--grid", "pro-rata", "--launch", 2010)
+    assert "has no grid" in demo.refusal("export", "demo-panel", "--output", tmp_path / "a.tif")

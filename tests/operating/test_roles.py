@@ -120,12 +120,16 @@ def test_a_tcp_port_opens_only_when_asked_and_needs_a_password(tmp_path, monkeyp
         details = private("db", "add-reader", "bi tool")
         file = Path(details["password_file"])
         address = {"host": details["host"], "port": details["port"], "dbname": details["database"]}
+        password = file.read_text().strip()
 
+        assert not private("db", "add-reader", "bi tool")["is_password_new"]
+        psycopg.connect(**address, user="bi tool", password=password).close()
+        private("db", "add-reader", "bi tool", "--password-file", file)
         psycopg.connect(**address, user="bi tool", password=file.read_text().strip()).close()
         assert (details["host"], file.stat().st_mode & 0o777) == ("127.0.0.1", 0o600)
-        for user in ("bi tool", ROLE):
+        for user, wrong in (("bi tool", password), (ROLE, "guess")):
             with pytest.raises(psycopg.OperationalError, match="password"):
-                psycopg.connect(**address, user=user, password="guess")
+                psycopg.connect(**address, user=user, password=wrong)
     finally:
         cluster.stop()
         shutil.rmtree(cluster.folder)

@@ -77,8 +77,10 @@ def test_diff_names_the_setting_and_the_counties(demo, tmp_path):
 
     found = demo("runs", "diff", "a@1", "a@2", "--top", 3)
 
-    assert found["settings"] == [{"setting": "settings.migration_weight", "from": 0.1, "to": 0.9}]
-    changes = [abs(county["change"]) for county in found["counties"]]
+    assert found["settings"] == [
+        {"setting": "settings.migration_weight", "first": 0.1, "second": 0.9}
+    ]
+    changes = [abs(county["difference"]) for county in found["counties"]]
     assert changes == sorted(changes, reverse=True)
     assert len(changes) == 3
 

@@ -88,3 +88,10 @@ def test_year_codes_mean_other_dates_in_each_vintage(tmp_path):
     assert dates("cc-est2021-agesex.csv") == [date(2020, 4, 1), date(2020, 7, 1), date(2021, 7, 1)]
     assert dates("cc-est2019-alldata.csv") == [date(2010, 4, 1), date(2019, 7, 1)]
     assert dates("co-est00int-alldata-01.csv") == [date(2010, 4, 1)]
+
+
+def test_one_county_by_name_is_not_taken_for_the_nation(tmp_path):
+    path = write(tmp_path / "mine.csv", "county,year,population\nKent,2030,10\nKent,2040,12\n")
+
+    with pytest.raises(InputError, match=r"line 1: .*Add a column 'fips'"):
+        read(path)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from popdb import __version__
 from popdb.arrays import Array
+from popdb.config.grid import Layers
 from popdb.errors import PopdbError
 from popdb.grid.blocks import Block
 from popdb.grid.infill import Allotment
@@ -112,7 +113,8 @@ def _summary(
 
 def _diagnostics(study: Study, allocator: Allocator, summary: pd.DataFrame) -> dict[str, Any]:
     found = {name: value for s in allocator.surfaces for name, value in s["diagnostics"].items()}
-    if dropped := found.get("variables_dropped"):
+    # A grid that names no layers leaves out no variable by mistake.
+    if (dropped := found.get("variables_dropped")) and study.grid.layers != Layers():
         log.info("Variables left out: %s", ", ".join(f"{k} ({why})" for k, why in dropped.items()))
     is_empty = [classes.people.sum() == 0 for classes in allocator.classes.values()]
     return found | {
