@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test lint wheel postgis
+.PHONY: demo test benchmark lint wheel postgis
 
 demo: .venv/installed postgis
 	$(BIN)/popdb demo
@@ -10,6 +10,10 @@ demo: .venv/installed postgis
 test: .venv/installed-dev postgis
 	@db/install-test-tools.sh
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+# DATA=DIR uses the real files.
+benchmark: .venv/installed-dev postgis
+	$(BIN)/python -m benchmarks $(if $(DATA),--data "$(DATA)")
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

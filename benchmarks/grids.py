@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 import rasterio
 
@@ -28,6 +30,14 @@ _MAP_ALGEBRA = """
 _ARITHMETIC = (
     "import numpy as n; a = n.ones(50000, 'f4'); [(a * a + a).max() for _ in range(10**5)]"
 )
+
+
+class _Scored(NamedTuple):
+    """Suitability's millions of cells a second, its cells, and the cost of the whole command."""
+
+    rate: float
+    millions: float
+    cost: Cost
 
 
 def loading(cluster: Scratch, folder: Path) -> Iterator[Line]:
@@ -61,19 +71,14 @@ def suitability(cluster: Scratch, config: Path) -> Iterator[Line]:
     loaded = cluster.new()
     loaded.load_invented(config.parent)
 
-    def allocate(name: str, workers: int) -> tuple[Cost, float, float]:
-        """The whole command's cost, its millions of cells, and suitability's rate on them."""
-        scratch = cluster.new(loaded)
-        scratch.popdb("project", name, "--config", config)
-        cost = scratch.popdb("allocate", name, "--config", config, "--workers", workers)
-        assert len(cost.document["diagnostics"]["variables"]) == 9
-        millions, seconds = _suitability_work(scratch)
-        return cost, millions, millions / seconds
-
-    (one, millions, alone), (two, _, together) = allocate("whole", 1), allocate("whole", 2)
-    seconds = timed(partial(loaded.rows, _MAP_ALGEBRA))
-    cells = loaded.value("SELECT sum(st_width(rast) * st_height(rast)) FROM map_algebra")
-    baseline = cells / 1e6 / seconds
+    # Taken in turns, so that a slow spell of the machine falls on all alike.
+    rounds = [
+        (_allocate(loaded, config, "whole", 1), _allocate(loaded, config, "whole", 2), rate)
+        for rate in (_map_algebra_rate(loaded) for _ in range(3))
+    ]
+    one, two = (sorted(each[i] for each in rounds)[1] for i in (0, 1))
+    alone, together, millions = one.rate, two.rate, one.millions
+    baseline = median(rate for *_, rate in rounds)
     yield Line(
         f"Suitability at 1″, nine variables, {millions:.0f} million cells, one worker",
         f"{alone:.1f} million a second; {alone / baseline:.1f}×",
@@ -88,11 +93,29 @@ def suitability(cluster: Scratch, config: Path) -> Iterator[Line]:
         "1.7×",
         together >= 1.7 * alone,
     )
-    peak = max(one.peak_gb, two.peak_gb)
+    peak = max(one.cost.peak_gb, two.cost.peak_gb)
     yield Line("Its largest process", f"{peak:.2f} GB", "", "2 GB", peak < 2)
-    yield Line("Its whole grid, two workers", _processor_time(two))
-    tenth, few, _ = allocate("tenth", 1)
-    yield in_proportion(f"Its whole grid, {millions / few:.0f}× the cells", tenth, one)
+    yield Line("Its whole grid, two workers", _processor_time(two.cost))
+    tenth = _allocate(loaded, config, "tenth", 1)
+    work = f"Its whole grid, {millions / tenth.millions:.0f}× the cells"
+    yield in_proportion(work, tenth.cost, one.cost)
+
+
+def _allocate(loaded: Scratch, config: Path, name: str, workers: int) -> _Scored:
+    scratch = loaded.new(loaded)
+    scratch.popdb("project", name, "--config", config)
+    cost = scratch.popdb("allocate", name, "--config", config, "--workers", workers)
+    assert len(cost.document["diagnostics"]["variables"]) == 9
+    millions, seconds = _suitability_work(scratch)
+    scratch.drop()
+    return _Scored(millions / seconds, millions, cost)
+
+
+def _map_algebra_rate(loaded: Scratch) -> float:
+    seconds = timed(partial(loaded.rows, _MAP_ALGEBRA))
+    cells = loaded.value("SELECT sum(st_width(rast) * st_height(rast)) FROM map_algebra")
+    loaded.rows("DROP TABLE map_algebra")
+    return cells / 1e6 / seconds
 
 
 def whole_nation(synced: Scratch, nation: Nation, folder: Path) -> Iterator[Line]:

@@ -69,6 +69,9 @@ class Scratch:
         )
         return other
 
+    def drop(self) -> None:
+        Scratch(self.cluster).rows(f"DROP DATABASE {self.name} WITH (FORCE)")
+
     def rows(self, query: str, *parameters: Any) -> list[tuple[Any, ...]]:
         with psycopg.connect(self.url, autocommit=True) as connection:
             cursor = connection.execute(query.encode(), parameters or None)
