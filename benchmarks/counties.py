@@ -88,7 +88,7 @@ def projecting(synced: Scratch, nation: Nation, folder: Path) -> Iterator[Line]:
         return scratch.popdb(*arguments).seconds
 
     project = ("project", "cohort-ssp2", "--config", nation.config)
-    seconds = median(afresh(["cohort-ssp2"], *project) for _ in range(3))
+    seconds = median(afresh(["cohort-ssp2"], *project) for _ in range(5))
     yield Line("`popdb project cohort-ssp2`", f"{seconds:.1f} s", "", "5 s", seconds <= 5)
 
     config = nation.with_grids(folder, ssp3="grid = { years = [2050] }")

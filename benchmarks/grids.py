@@ -3,9 +3,7 @@
 import re
 import shutil
 import subprocess
-import sys
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -27,9 +25,6 @@ _MAP_ALGEBRA = """
     JOIN popdb.dataset AS later ON later.dataset_id = b.dataset_id
     WHERE (earlier.name, later.name) = ('invented-land-cover-2010', 'invented-land-cover-2020')
         AND tile_row < 8 AND tile_column < 8"""
-_ARITHMETIC = (
-    "import numpy as n; a = n.ones(50000, 'f4'); [(a * a + a).max() for _ in range(10**5)]"
-)
 
 
 class _Scored(NamedTuple):
@@ -88,8 +83,8 @@ def suitability(cluster: Scratch, config: Path) -> Iterator[Line]:
     )
     yield Line(
         "The same with two workers",
-        f"{together:.1f} million a second; {together / alone:.2f}× one",
-        f"Bare arithmetic on two cores: {_second_core():.2f}×",
+        f"{together:.1f} million a second; {together / alone:.2f}×",
+        "One worker",
         "1.7×",
         together >= 1.7 * alone,
     )
@@ -164,11 +159,3 @@ def _processor_time(cost: Cost) -> str:
         f"Processor time: workers {cost.workers_cpu:.0f} s, server {cost.server_cpu:.1f} s, "
         f"the job itself {cost.job_cpu:.1f} s"
     )
-
-
-def _second_core() -> float:
-    """How much more two processes get done than one, on this machine."""
-    run = partial(subprocess.run, check=True)
-    words = [sys.executable, "-c", _ARITHMETIC]
-    with ThreadPoolExecutor(2) as pool:
-        return 2 * timed(partial(run, words)) / timed(lambda: list(pool.map(run, [words] * 2)))

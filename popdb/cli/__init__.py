@@ -1,5 +1,7 @@
 """The `popdb` command: parse, call a job, print. Jobs are imported only when they run."""
 
+import gc
+
 from popdb.cli import backtest, db, demo, inputs, queries, runs, scenarios
 from popdb.cli.app import app
 
@@ -7,4 +9,10 @@ __all__ = ["app", "backtest", "db", "demo", "inputs", "main", "queries", "runs",
 
 
 def main() -> None:
-    app(prog_name="popdb")
+    # Imports and table readers make millions of objects, few of them in cycles. So look for those
+    # less often, and not at all on the way out.
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="popdb")
+    finally:
+        gc.freeze()

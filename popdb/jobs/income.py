@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
 
 from popdb.arrays import Array, ratio, sum_by
 from popdb.errors import MissingInputError
@@ -59,6 +58,8 @@ def _within_region(links: Crosswalk, converter: Converter) -> tuple[Array, Cross
 
 def _areas(codes: Array, counties: Counties, links: Crosswalk) -> Counties:
     """Two areas are neighbours if any of their counties are."""
+    from scipy.sparse import coo_array  # slow to import, and some methods read no income
+
     ones, size = np.ones(len(links.source)), len(counties)
     members = coo_array((ones, (links.source, links.target)), shape=(len(codes), size))
     touching = coo_array((np.ones(len(counties.neighbours)), counties.neighbours.T), (size, size))
