@@ -12,7 +12,7 @@ from popdb.geography.sphere import METRES_PER_DEGREE
 
 Bounds = tuple[float, float, float, float]
 WORLD: Bounds = (-180, -90, 180, 90)
-# Arithmetic on so many cells at a time stays in the processor's cache, and is twice as fast.
+# Arithmetic on so many cells at a time stays in the processor's cache, and so is faster.
 CACHED_CELLS = 60_000
 
 

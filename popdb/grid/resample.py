@@ -47,7 +47,7 @@ def heights_on(window: Window, patch: Patch) -> Array:
 def _warped(
     window: Window, patch: Patch, cells: Array, nodata: float | None, how: Resampling
 ) -> Array:
-    """Without `nodata` it is twice as fast, and cells beyond the patch are 0."""
+    """Without `nodata` it is faster, and cells beyond the patch are 0."""
     warped = np.full(window.shape, nodata or 0, cells.dtype)
     reproject(
         cells,

@@ -6,6 +6,11 @@ import shapely
 from affine import Affine
 from support import write
 
+from popdb.grid.lattice import Window
+from popdb.jobs.gridding import reading
+from popdb.store import catalogue
+from popdb.store.database import Database
+
 # 96°W 23°N is the origin of the Albers projection of the contiguous states.
 SQUARE = shapely.box(0, 0, 1000, 1000)
 WEST_SOUTH = "SELECT st_xmin(geom), st_ymin(geom) FROM popdb.feature"
@@ -59,3 +64,29 @@ def test_postgis_reads_a_loaded_raster_as_gdal_did(popdb, tmp_path, driver, endi
         st_point(8399, 1, st_srid(rast)) AS p WHERE st_intersects(st_envelope(rast), p)"""
     assert popdb.value(total) == cells.sum() - 5
     assert popdb.value(last_cell) == cells[-1, -1]
+
+
+@pytest.mark.parametrize("nodata", [-9999, -np.inf])
+def test_a_window_is_read_back_across_tiles_and_gaps(popdb, tmp_path, nodata):
+    stored = Window(1, row=200_000, column=300_000, height=600, width=530)
+    heights = np.arange(600 * 530, dtype=np.float32).reshape(stored.shape)
+    heights[250:520, :260] = nodata  # so that one whole tile is never stored
+    place = {
+        "crs": "EPSG:4326",
+        "transform": stored.transform,
+        "nodata": nodata,
+        "dtype": "float32",
+    }
+    with rasterio.open(tmp_path / "a.tif", "w", "GTiff", 530, 600, 1, **place) as file:
+        file.write(heights, 1)
+    popdb("load", tmp_path / "a.tif")
+
+    database = Database(popdb.url)
+    with database.transaction() as connection:
+        (layer,) = catalogue.all_datasets(connection)
+        found = reading.heights(connection, layer, stored.part(slice(100, 610), slice(7, 540)))
+    database.close()
+
+    expected = np.pad(np.where(heights < 0, np.nan, heights), (0, 10), constant_values=np.nan)
+    assert popdb.value("SELECT count(*) FROM popdb.raster_tile") == 8
+    np.testing.assert_array_equal(found, expected[100:, 7:])
