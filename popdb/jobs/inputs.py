@@ -24,7 +24,8 @@ from popdb.sources.preference import Slice
 from popdb.store import observations, results
 from popdb.store.database import Connection
 
-_OBSERVED = ("births", "deaths", "migration", "population", "age_sex", "income", "price_index")
+# The roles that `_observed` reads.
+_SUBJECTS = ("births", "deaths", "migration", "population", "age_sex", "income", "price_index")
 
 
 @dataclass(frozen=True)
@@ -62,12 +63,13 @@ def gather(
     converter = Converter(connection, fips, scenario.base_year, inside)
 
     counties = everywhere.subset(inside)
-    chosen = {role: own for role, own in selection.slices.items() if own and role in _OBSERVED}
+    chosen = {role: own for role, own in selection.slices.items() if own and role in _SUBJECTS}
     dollar_year = getattr(scenario.settings, "dollar_year", None) or scenario.base_year
     found = library.read_once(
         (selection.base, county_set_id, scenario.region, chosen, dollar_year),
         lambda: _observed(converter, chosen, counties, people[inside], dollar_year),
     )
+    # A copy, since the guide and the truth add to it and the next scenario may share `found`.
     converter.unmatched = deepcopy(found.unmatched)
     guide = _guide(converter, selection)
     years, truth = np.array(scenario.years), None
@@ -125,7 +127,8 @@ def _observed(
 
 
 def _guide(converter: Converter, selection: Selection) -> Series | None:
-    for dataset in selection.datasets.get("guide", ()):
+    if "guide" in selection.datasets:
+        (dataset,) = selection.datasets["guide"]
         rows = observations.of_dataset(converter.connection, "projection", dataset["dataset_id"])
         return converter.projection(rows, rows["year"].min())
     if selection.parent:
