@@ -125,7 +125,12 @@ BEGIN
         );
         IF layer.allocation_id IS NULL THEN
             EXECUTE format('CREATE OR REPLACE VIEW gis.%I AS %s', layer.name, layer.query);
-        ELSE
+        -- An allocation that only adds a year has the same cells as the one that it kept them from.
+        ELSIF NOT EXISTS (
+            SELECT FROM popdb.gis_layer AS shown, popdb.allocation AS a
+            WHERE shown.name = layer.name AND a.allocation_id = layer.allocation_id
+                AND shown.allocation_id = (a.diagnostics ->> 'kept_from')::integer
+        ) THEN
             PERFORM popdb.fill_raster_layer(layer.name, layer.query, layer.overview_of, layer.factor);
         END IF;
         INSERT INTO popdb.gis_layer

@@ -27,9 +27,11 @@ DECLARE
     );
 BEGIN
     IF OLD.is_published AND popdb.is_first('hiding_areas') THEN
-        DELETE FROM popdb.published_area AS p WHERE NOT EXISTS (
-            SELECT FROM popdb.area AS a JOIN popdb.run AS r USING (run_id)
-            WHERE r.is_published AND (a.area_type, a.area_id) = (p.area_type, p.area_id)
+        DELETE FROM popdb.published_area WHERE (area_type, area_id) IN (
+            SELECT area_type, area_id FROM popdb.published_area
+            EXCEPT
+            SELECT area_type, area_id FROM popdb.area JOIN popdb.run AS r USING (run_id)
+            WHERE r.is_published
         );
     END IF;
     IF of_scenario IS NOT NULL AND popdb.is_first('showing_' || md5(of_scenario)) THEN

@@ -72,6 +72,8 @@ def build(database: Database, run: Row, plan: GridPlan, workers: Workers) -> Row
     steps = partial(_filling, study_area, allocated, allocator, allotted, growth, targets, years)
     by_square = study_area.stage(work, "filling the grid", steps)
     diagnostics = _diagnostics(study_area, allocator, summary) | {"knots": totals.knots.tolist()}
+    if earlier:
+        diagnostics["kept_from"] = earlier["allocation_id"]
     if plan.grid.score:
         diagnostics["score"] = misplaced.score(study_area, by_square)
     by_state = [] if plan.grid.score else area_stages.sum_census_areas(study_area, work, allocated)
@@ -104,9 +106,9 @@ def _filling(
     square: Square,
 ) -> Step:
     totals, counties, on_blocks, specks = study_area.totals, {}, [], []
+    places = study_area.counties[["longitude", "latitude"]].to_numpy(float)
     for number in study_area.numbers(square).tolist():
         index, fips = number - 1, study_area.fips[number - 1]
-        place = study_area.counties.loc[fips, ["longitude", "latitude"]].to_numpy(float)
         if allocated.basis[index] == BLOCKS:
             from_knots = between(totals.knots, years) * targets[index]
             on_blocks.append(OnBlocks(fips, study_area.shapes[index], from_knots))
@@ -115,8 +117,8 @@ def _filling(
                 counties[number] = fips, [growth[number].on_new_land(each) for each in weights]
         elif number in allotted:
             counties[number] = fips, [each.shares for each in allotted[number]]
-        elif all(0 <= cell < square.cells for cell in square.window.cell_of(*place)):
-            specks.append(Speck(fips, place, targets[index]))
+        elif all(0 <= cell < square.cells for cell in square.window.cell_of(*places[index])):
+            specks.append(Speck(fips, places[index], targets[index]))
     ids = allocated.allocation_id, allocator.surfaces[0]["surface_id"], allocator.classes_id
     zones = study_area.inputs.one("zones")
     return partial(fill, Filling(*ids, study_area.grid, counties, on_blocks, specks, zones, years))

@@ -11,9 +11,10 @@ from popdb.arrays import Array
 from popdb.fingerprint import fingerprint
 from popdb.grid.lattice import Bounds
 from popdb.store import rasters
-from popdb.store.bulk import copy_columns, packed, read_frame, unpacked
+from popdb.store.bulk import copy_columns, looked_up, packed, read_frame, unpacked
 from popdb.store.database import Connection, Row, driver, execute, rows, scalar
 from popdb.store.models import areas as tables
+from popdb.store.models.grids import county_tile
 
 Columns = dict[str, Any]
 _OUTLINES = 0x6F75746C
@@ -48,7 +49,7 @@ def write_of_allocation(connection: Connection, allocation_id: int, areas: Colum
 def has_tracts(connection: Connection, allocation_id: int, state: str) -> bool:
     query = """SELECT 1 FROM popdb.allocation_area
                WHERE (allocation_id, area_type) = (:id, 'tract')
-                   AND area_id BETWEEN :state AND :state || '999999999' LIMIT 1"""
+                   AND area_id BETWEEN :state AND :state || '999999999' ORDER BY area_id LIMIT 1"""
     return bool(rows(connection, query, id=allocation_id, state=state))
 
 
@@ -80,9 +81,9 @@ def bases(connection: Connection, allocation_id: int) -> dict[str, str]:
 
 def age_mix(connection: Connection, allocation_id: int, fips: Sequence[str]) -> Array:
     """Flattened, in the order of the codes."""
-    query = f"""SELECT fips, {packed("age_mix")} FROM popdb.allocated_county
-                WHERE allocation_id = %s AND fips = any(%s)"""
-    found = read_frame(connection, query, [allocation_id, list(fips)]).sort_values("fips")
+    counties = looked_up(tables.allocated_county, "fips", "text", "allocation_id = %s")
+    query = f"SELECT fips, {packed('age_mix')} FROM {counties}"
+    found = read_frame(connection, query, [list(fips), allocation_id]).sort_values("fips")
     return unpacked(found["age_mix"])
 
 
@@ -90,11 +91,12 @@ def county_tiles(
     connection: Connection, allocation_id: int, fips: str, years: list[int]
 ) -> list[tuple[Bounds, Array]]:
     """Each with its people, with axes (grid year, row, column)."""
-    query = """SELECT st_xmin(extent), st_ymin(extent), st_xmax(extent), st_ymax(extent),
-                   st_asbinary(rast)
-               FROM popdb.county_tile WHERE (allocation_id, fips) = (%s, %s) AND year = any(%s)
-               ORDER BY block_row, block_column, year"""
-    found = driver(connection).execute(query, [allocation_id, fips, years], binary=True).fetchall()
+    tiles = looked_up(county_tile, "year", "int", "(allocation_id, fips) = (%s, %s)")
+    query = f"""SELECT st_xmin(extent), st_ymin(extent), st_xmax(extent), st_ymax(extent),
+                    st_asbinary(rast)
+                FROM {tiles} ORDER BY block_row, block_column, year"""
+    keys = years, allocation_id, fips
+    found = driver(connection).execute(query.encode(), keys, binary=True).fetchall()
     return [
         (own[0][:4], np.stack([rasters.bands_of(tile[4])[0] for tile in own]))
         for own in (found[first : first + len(years)] for first in range(0, len(found), len(years)))

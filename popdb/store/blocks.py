@@ -9,7 +9,7 @@ from popdb.arrays import BLOCKS_A_TRACT, IN_QUARTERS, Array
 from popdb.geography.areas import TRACT_DIGITS
 from popdb.grid.blocks import KINDS, Blocks
 from popdb.sources.preference import Coverage
-from popdb.store.bulk import copy_columns, packed, read_frame, unpacked
+from popdb.store.bulk import copy_columns, looked_up, packed, read_frame, unpacked
 from popdb.store.database import Connection
 from popdb.store.models import areas as tables
 
@@ -93,8 +93,8 @@ def read_allocated(
     rows = read_frame(
         connection,
         f"""SELECT fips, tract, {", ".join(map(packed, ("block", *names, *widths)))}
-            FROM popdb.allocated_block WHERE allocation_id = %s AND fips = any(%s)""",
-        [allocation_id, list(fips)],
+            FROM {looked_up(tables.allocated_block, "fips", "text", "allocation_id = %s")}""",
+        [list(fips), allocation_id],
     ).sort_values(["fips", "tract"])
     sizes = _sizes(rows)
     first, size = np.repeat(sizes.cumsum() - sizes, sizes), np.repeat(sizes, sizes)

@@ -93,6 +93,15 @@ def _arrays(matrix: np.ndarray, element_type: str) -> list[bytes]:
     return arrays.view(f"V{arrays.itemsize}").tolist()
 
 
+def looked_up(table: Table, column: str, kind: str, condition: str) -> str:
+    """SQL for the rows whose `column` is in an array, which is its first parameter.
+
+    Statistics do not know a new allocation's id, so with `= any` all its rows would be read.
+    """
+    return f"""unnest(%s::{kind}[]) AS wanted, LATERAL (
+        SELECT * FROM {table.fullname} WHERE {column} = wanted AND {condition} OFFSET 0) AS found"""
+
+
 def packed(column: str) -> str:
     """SQL for an array's elements as bytes, which `unpacked` reads far faster than psycopg."""
     return f"substr(array_send({column}), 21) AS {column}"

@@ -116,7 +116,7 @@ def test_a_year_that_is_added_later_gives_the_same_as_from_the_start(demo, alloc
     )
 
     assert whole["allocation_id"] < fewer["allocation_id"] < added["allocation_id"]
-    assert added["diagnostics"] == whole["diagnostics"]
+    assert added["diagnostics"] == whole["diagnostics"] | {"kept_from": fewer["allocation_id"]}
     for table in ("allocation_area", "county_allocation", "county_tile", "grid_overview"):
         query = f"""SELECT md5((to_jsonb(t) - 'allocation_id' - 'tile_id')::text)
                     FROM popdb.{table} AS t WHERE allocation_id = %s ORDER BY 1"""

@@ -60,6 +60,9 @@ def test_an_added_year_gives_what_all_the_years_at_once_give(demo, tmp_path):
         assert (
             mosaic(demo, "grid", "added", year)[0] == mosaic(demo, "grid", "whole", year)[0]
         ).all()
+        layer = "SELECT md5(st_asbinary(rast)) FROM gis.{}_{}_grid ORDER BY 1"
+        added, whole = (demo.column(layer.format(name, year)) for name in ("added", "whole"))
+        assert added == whole != []
     areas = """SELECT area_key, year, population FROM report.area_population WHERE scenario = %s
                ORDER BY 1, 2"""
     assert demo.rows(areas, "added") == demo.rows(areas, "whole")
