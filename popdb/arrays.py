@@ -32,9 +32,12 @@ BROAD_AGE_NAMES = ("0-19", "20-29", "30-54", "55-69", "70+")
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, default: float = 0.0) -> Array:
     """Divide, giving `default` where the denominator is zero or unknown."""
-    top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
-    usable = (bottom != 0) & ~np.isnan(bottom)
-    return np.divide(top, bottom, out=np.full(top.shape, float(default)), where=usable)
+    top, bottom = np.asarray(numerator, float), np.asarray(denominator, float)
+    usable = np.abs(bottom) > 0
+    if usable.all():
+        return np.asarray(top / bottom)
+    filled = np.full(np.broadcast(top, bottom).shape, float(default))
+    return np.divide(top, bottom, out=filled, where=usable)
 
 
 def sum_by(group: Array, values: Array, groups: int) -> Array:

@@ -126,7 +126,8 @@ def regression(seen: Examples) -> Array:
     importance = weight = np.exp(x["size"].to_numpy() / 2)
     for _ in range(15):  # reweighted least squares
         ridge = 0.01 * weight.sum() * np.eye(past.shape[1])
-        slopes = np.linalg.solve((past.T * weight) @ past + ridge, (past.T * weight) @ y)
+        weighted = past.T * weight
+        slopes = np.linalg.solve(weighted @ past + ridge, weighted @ y)
         weight = importance / np.maximum(np.abs(y - past @ slopes), 0.01)
     return present @ slopes
 
