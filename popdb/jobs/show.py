@@ -14,6 +14,7 @@ from popdb.store.database import Connection, Database, Row
 _MOST_LISTED = 8
 # The races of a larger area take too long to sum for every year.
 _MANY_COUNTIES = 100
+_COUNTIES_FOR_ONE_CONNECTION = 500
 _ABOUT = ("scenario", "version", "run_id", "description", "method", "launch_year", "is_invented")
 _FIGURES = "population, low_80, high_80, chance_of_decline, basis"
 
@@ -33,7 +34,7 @@ def show(
         if scenario is not None and scenario not in runs:
             raise InputError(f"No scenario '{scenario}' is published. {suggest(scenario, runs)}")
         run, area, others = _find(connection, place, runs, scenario)
-        profile = _profile(connection, run, area, years)
+        profile = _profile(database, connection, run, area, years)
     usual = first_to_show(list(runs.values()))
     if scenario is None and run is not usual and run["is_invented"] == usual["is_invented"]:
         lacking = f"'{usual['scenario']}' has no figures for this place."
@@ -98,7 +99,9 @@ def _largest_first(areas: list[Area], people: dict[str, float]) -> list[Area]:
     return list(same.values())
 
 
-def _profile(connection: Connection, run: Row, area: Area, wanted: Sequence[int]) -> dict[str, Any]:
+def _profile(
+    database: Database, connection: Connection, run: Row, area: Area, wanted: Sequence[int]
+) -> dict[str, Any]:
     run_id, launch = run["run_id"], run["launch_year"]
     years = places.of_area(connection, "area_population", _FIGURES, run_id, area)
     basis = years[0]["basis"]
@@ -106,34 +109,49 @@ def _profile(connection: Connection, run: Row, area: Area, wanted: Sequence[int]
         del each["basis"]
         is_counted = basis in ("counties", "own count") or each["year"] == run["base_year"]
         each["is_observed"] = each["year"] <= launch and is_counted
-    fips = places.counties_of(connection, run, area)
-    of_races = [each["year"] for each in years]
-    if len(fips) > _MANY_COUNTIES:
-        of_races = [
-            year for year in of_races if year % 10 == 0 or year in (launch, of_races[-1], *wanted)
-        ]
-    summed = None if area.area_type == "nation" else fips
-    has_past = fips or area.area_type == "place"
     at_launch = max((each for each in years if each["year"] <= launch), key=lambda e: e["year"])
     return (
         asdict(area)
         | {key: run[key] for key in _ABOUT}
         | {
             "basis": basis,
-            "past": places.past(connection, run, area, fips) if has_past else [],
             "years": years,
             "ages": places.of_area(
                 connection, "area_age_group", "age_group, age_from, population", run_id, area
             ),
-            "components": places.summed(connection, "county_components", run_id, summed),
-            "races": places.races(connection, run_id, summed, of_races),
-            "households": places.summed(connection, "county_households", run_id, summed),
             "accuracy": _of_such_places(
                 places.track_record(connection, run), area, at_launch["population"]
             ),
             "warnings": places.warnings(connection, run_id),
         }
+        | _from_counties(database, connection, run, area, [each["year"] for each in years], wanted)
     )
+
+
+def _from_counties(
+    database: Database,
+    connection: Connection,
+    run: Row,
+    area: Area,
+    years: list[int],
+    wanted: Sequence[int],
+) -> dict[str, list[Row]]:
+    run_id, fips = run["run_id"], places.counties_of(connection, run, area)
+    summed = None if area.area_type == "nation" else fips
+    if len(fips) > _MANY_COUNTIES:
+        named = run["launch_year"], years[-1], *wanted
+        years = [year for year in years if year % 10 == 0 or year in named]
+    reads: dict[str, tuple[Any, ...]] = {
+        "past": (places.past, run, area, fips),
+        "components": (places.summed, "county_components", run_id, summed),
+        "races": (places.races, run_id, summed, years),
+        "households": (places.summed, "county_households", run_id, summed),
+    }
+    if len(fips) <= _COUNTIES_FOR_ONE_CONNECTION:
+        return {name: read(connection, *more) for name, (read, *more) in reads.items()}
+    with database.side_by_side(connection) as later:
+        started = {name: later(*call) for name, call in reads.items()}
+        return {name: each.result() for name, each in started.items()}
 
 
 def _of_such_places(records: list[Row], area: Area, people: float) -> list[Row]:

@@ -2,9 +2,10 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, suppress
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any, cast
 from urllib.parse import quote, urlencode
 
@@ -18,6 +19,8 @@ from popdb.errors import InputError, PopdbError
 from popdb.progress import log
 from popdb.store.cluster import Cluster
 
+# Takes a function of a connection, and then its other arguments.
+Later = Callable[..., Future[Any]]
 _WRITERS_LOCK = 0x706F7064
 # Set for each transaction, since behind a pooler the next may be in another session. PostGIS may
 # be in a schema of its own. Rasters are stored several times faster with lz4, if the server has it.
@@ -113,10 +116,21 @@ class Database:
             self._has_lz4 = scalar(connection, _HAS_LZ4)
         execute(connection, _SETTINGS, lz4=self._has_lz4)
 
-    def snapshot(self, shared: str | None = None) -> AbstractContextManager[Connection]:
-        """For reads that must agree, whatever is published meanwhile. `shared` names another's."""
-        same = [f"SNAPSHOT '{shared}'"] if shared else []
-        return self.transaction("ISOLATION LEVEL REPEATABLE READ READ ONLY", *same)
+    def snapshot(self, *modes: str) -> AbstractContextManager[Connection]:
+        """For reads that must agree, whatever is published meanwhile."""
+        return self.transaction("ISOLATION LEVEL REPEATABLE READ READ ONLY", *modes)
+
+    @contextmanager
+    def side_by_side(self, connection: Connection) -> Iterator[Later]:
+        """Reads that run two at a time, and see what this connection's snapshot sees."""
+        shared = scalar(connection, "SELECT pg_export_snapshot()")
+
+        def read(part: Callable[..., Any], *arguments: Any) -> Any:
+            with self.snapshot(f"SNAPSHOT '{shared}'") as own:
+                return part(own, *arguments)
+
+        with ThreadPoolExecutor(2) as pool:
+            yield partial(pool.submit, read)
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -189,10 +203,6 @@ def open_database(url: str | None = None) -> Database:
     cluster = Cluster.of_user()
     cluster.start()
     return Database(cluster.url(), cluster)
-
-
-def shared_snapshot(connection: Connection) -> str:
-    return str(scalar(connection, "SELECT pg_export_snapshot()"))
 
 
 def driver(connection: Connection) -> psycopg.Connection[Any]:

@@ -28,13 +28,13 @@ def _read(
     connection: Connection, key: str, columns: Mapping[str, str], source: str, keys: dict[str, Any]
 ) -> Figures:
     """Rows of one area and year are added up. As arrays, since there may be millions."""
-    arrays = ", ".join(
-        f"substr(array_send(array_agg(coalesce(({value})::float8, 'NaN'))), 21) AS {name}"
-        for name, value in {"year": "year", **columns}.items()
-    )
-    found = read_frame(
-        connection, f"SELECT {key} AS key, count(*), {arrays} FROM {source} GROUP BY 1", keys
-    )
+    wanted = {"year": "year", **columns}
+    values = ", ".join(f"coalesce(({own})::float8, 'NaN') AS {n}" for n, own in wanted.items())
+    arrays = ", ".join(f"substr(array_send(array_agg({n})), 21) AS {n}" for n in wanted)
+    # Without the offset, each row that spills to disk takes its area's whole series along.
+    query = f"""SELECT key, count(*), {arrays}
+                FROM (SELECT {key} AS key, {values} FROM {source} OFFSET 0) AS cells GROUP BY 1"""
+    found = read_frame(connection, query, keys)
     if found.empty:
         return {}
     year, years = pd.factorize(unpacked(found["year"], "Double").astype(int), sort=True)

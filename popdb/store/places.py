@@ -106,6 +106,8 @@ def races(
 
 def past(connection: Connection, run: Row, area: Area, fips: list[str]) -> list[Row]:
     """The three censuses before the base, where all the area's counties had today's codes."""
+    if not fips and area.area_type != "place":
+        return []
     by_state = area.area_type in ("nation", "state")
     view, code = (
         ("population", f"left(fips, {2 if by_state else 5})") if fips else ("place", "geoid")

@@ -1,7 +1,6 @@
 """Gather published runs into the HTML report."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from popdb.jobs.show import first_to_show
 from popdb.outputs import page, page_data
 from popdb.progress import track
 from popdb.store import page_figures, places, views
-from popdb.store.database import Connection, Database, Row, shared_snapshot
+from popdb.store.database import Connection, Database, Later, Row
 from popdb.version import __version__
 from popdb.whole_file import whole_file
 
@@ -45,7 +44,8 @@ def write_report(
             "track_record": page_figures.track_record(connection, invented, runs),
             "backtests": page_figures.backtests(connection, invented),
         }
-        data = _data(database, shared_snapshot(connection), shown, invented, bool(codes))
+        with database.side_by_side(connection) as later:
+            data = _data(later, shown, invented, bool(codes))
         html = page.render(data, runs, accuracy, __version__)
         draft.write_text(html, encoding="utf-8")
     return [run["scenario"] for run in runs]
@@ -66,36 +66,23 @@ def _runs(connection: Connection, scenarios: Sequence[str]) -> list[Row]:
     ]
 
 
-def _data(
-    database: Database, snapshot: str, shown: list[Contents], invented: bool, is_region: bool
-) -> dict[str, Any]:
+def _data(later: Later, shown: list[Contents], invented: bool, is_region: bool) -> dict[str, Any]:
     areas = list({area.key: area for each in reversed(shown) for area in each.areas}.values())
     position = {area.key: index for index, area in enumerate(areas)}
     members = {key: own for each in reversed(shown) for key, own in each.members.items()}
     drawn = [(*each.fips, *each.tracts) for each in shown]
     maps = dict(zip(drawn, shown, strict=True))
-
-    def read(part: Callable[..., Any], *arguments: Any) -> Any:
-        with database.snapshot(snapshot) as connection:
-            return part(connection, *arguments)
-
-    # Two at a time, so that the server and this process both have work.
-    with ThreadPoolExecutor(2) as pool:
-
-        def later(*call: Any) -> Future[Any]:
-            return pool.submit(read, *call)
-
-        described = [later(scenario.described, each, position) for each in shown]
-        grids = [later(scenario.grid, each, is_region) for each in shown]
-        outlines = [later(scenario.outlines, each, position) for each in maps.values()]
-        past = later(page_figures.past, invented)
-        flows = later(page_figures.latest_flows, invented)
-        searchable = page.searchable(areas)
-        parts = track(zip(described, grids, drawn, strict=True), "Gathering scenarios", len(shown))
-        scenarios = [
-            figures.result() | {"grid": grid.result(), "map": list(maps).index(own)}
-            for figures, grid, own in parts
-        ]
+    described = [later(scenario.described, each, position) for each in shown]
+    grids = [later(scenario.grid, each, is_region) for each in shown]
+    outlines = [later(scenario.outlines, each, position) for each in maps.values()]
+    past = later(page_figures.past, invented)
+    flows = later(page_figures.latest_flows, invented)
+    searchable = page.searchable(areas)
+    parts = track(zip(described, grids, drawn, strict=True), "Gathering scenarios", len(shown))
+    scenarios = [
+        figures.result() | {"grid": grid.result(), "map": list(maps).index(own)}
+        for figures, grid, own in parts
+    ]
     counties, moved = [a.key for a in areas if a.area_type == "county"], flows.result()
     observed = {"population": page_data.with_sums(past.result(), members)}
     return {
