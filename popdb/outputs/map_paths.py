@@ -59,7 +59,6 @@ def _path(geom: shapely.Geometry | None) -> str:
     rings = []
     for ring in shapely.get_rings(shapely.get_parts(geom)):
         points = shapely.get_coordinates(ring)[:-1].round().astype(int)
-        moves = np.diff(points, axis=0, prepend=[[0, 0]])
-        first, *rest = (f"{x} {y}" for x, y in moves)
-        rings.append(f"M{first}l{' '.join(rest)}z")
+        (x, y), moves = points[0], (points[1:] - points[:-1]).ravel().tolist()
+        rings.append(f"M{x} {y}l{' '.join(map(str, moves))}z")
     return "".join(rings)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, suppress
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from typing import Any, cast
 from urllib.parse import quote, urlencode
 
@@ -130,7 +130,7 @@ class Database:
                 return part(own, *arguments)
 
         with ThreadPoolExecutor(2) as pool:
-            yield partial(pool.submit, read)
+            yield lambda *call: pool.submit(read, *call)
 
     @contextmanager
     def writing(self) -> Iterator[None]:

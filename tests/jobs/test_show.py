@@ -2,6 +2,7 @@ import pytest
 from support import age_table, write
 
 import popdb as package
+from popdb.jobs import show
 
 
 def test_a_county_agrees_with_the_views_and_its_changes_add_up(demo_template):
@@ -23,6 +24,14 @@ def test_a_county_agrees_with_the_views_and_its_changes_add_up(demo_template):
     assert [each["year"] for each in found["past"]] == [1990, 2000, 2010]
     with package.connect(demo_template.url) as client:
         assert client.show("99001") == found
+
+
+def test_two_connections_sum_an_area_as_one_does(demo_template, monkeypatch):
+    on_one = demo_template("show", "99001")
+    monkeypatch.setattr(show, "_COUNTIES_FOR_ONE_CONNECTION", 0)
+
+    assert on_one["components"]
+    assert demo_template("show", "99001") == on_one
 
 
 def test_the_screen(demo_template):
