@@ -47,6 +47,7 @@ def write_of_allocation(connection: Connection, allocation_id: int, areas: Colum
 
 
 def has_tracts(connection: Connection, allocation_id: int, state: str) -> bool:
+    # The order keeps the planner on the primary key.
     query = """SELECT 1 FROM popdb.allocation_area
                WHERE (allocation_id, area_type) = (:id, 'tract')
                    AND area_id BETWEEN :state AND :state || '999999999' ORDER BY area_id LIMIT 1"""

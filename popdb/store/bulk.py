@@ -102,9 +102,12 @@ def looked_up(table: Table, column: str, kind: str, condition: str) -> str:
         SELECT * FROM {table.fullname} WHERE {column} = wanted AND {condition} OFFSET 0) AS found"""
 
 
-def packed(column: str) -> str:
-    """SQL for an array's elements as bytes, which `unpacked` reads far faster than psycopg."""
-    return f"substr(array_send({column}), 21) AS {column}"
+def packed(column: str, array: str | None = None) -> str:
+    """SQL for an array's elements as bytes, which `unpacked` reads far faster than psycopg.
+
+    The array is the column itself, or else an expression that takes the column's name.
+    """
+    return f"substr(array_send({array or column}), 21) AS {column}"
 
 
 def unpacked(cells: Iterable[bytes], element_type: str = "REAL") -> np.ndarray:

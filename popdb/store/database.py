@@ -20,7 +20,7 @@ from popdb.progress import log
 from popdb.store.cluster import Cluster
 
 # Takes a function of a connection, and then its other arguments.
-Later = Callable[..., Future[Any]]
+StartRead = Callable[..., Future[Any]]
 _WRITERS_LOCK = 0x706F7064
 # Set for each transaction, since behind a pooler the next may be in another session. PostGIS may
 # be in a schema of its own. Rasters are stored several times faster with lz4, if the server has it.
@@ -121,7 +121,7 @@ class Database:
         return self.transaction("ISOLATION LEVEL REPEATABLE READ READ ONLY", *modes)
 
     @contextmanager
-    def side_by_side(self, connection: Connection) -> Iterator[Later]:
+    def side_by_side(self, connection: Connection) -> Iterator[StartRead]:
         """Reads that run two at a time, and see what this connection's snapshot sees."""
         shared = scalar(connection, "SELECT pg_export_snapshot()")
 

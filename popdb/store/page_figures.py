@@ -9,7 +9,7 @@ import shapely
 
 from popdb.arrays import AGE_STEP, RACES, Array
 from popdb.geography.places import Area
-from popdb.store.bulk import read_frame, unpacked
+from popdb.store.bulk import packed, read_frame, unpacked
 from popdb.store.database import Connection, Row, driver, rows
 
 # By name, a figure for each area's key (the index) and year (the columns).
@@ -30,7 +30,7 @@ def _read(
     """Rows of one area and year are added up. As arrays, since there may be millions."""
     wanted = {"year": "year", **columns}
     values = ", ".join(f"coalesce(({own})::float8, 'NaN') AS {n}" for n, own in wanted.items())
-    arrays = ", ".join(f"substr(array_send(array_agg({n})), 21) AS {n}" for n in wanted)
+    arrays = ", ".join(packed(n, f"array_agg({n})") for n in wanted)
     # Without the offset, each row that spills to disk takes its area's whole series along.
     query = f"""SELECT key, count(*), {arrays}
                 FROM (SELECT {key} AS key, {values} FROM {source} OFFSET 0) AS cells GROUP BY 1"""
@@ -126,8 +126,7 @@ def pyramids(connection: Connection, run: Row, fips: list[str]) -> tuple[list[in
     """Every fifth year, and people with axes (county, year, sex and age). Counties are sorted."""
     found = read_frame(
         connection,
-        """SELECT fips, year,
-               substr(array_send(array_agg(population ORDER BY sex, age_from)), 21) AS ages
+        f"""SELECT fips, year, {packed("ages", "array_agg(population ORDER BY sex, age_from)")}
            FROM report.county_age_sex
            WHERE run_id = %s AND fips = any(%s) AND year = any(%s) GROUP BY fips, year""",
         [run["run_id"], fips, list(range(run["base_year"], run["end_year"] + 1, AGE_STEP))],

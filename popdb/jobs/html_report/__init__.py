@@ -15,7 +15,7 @@ from popdb.jobs.show import first_to_show
 from popdb.outputs import page, page_data
 from popdb.progress import track
 from popdb.store import page_figures, places, views
-from popdb.store.database import Connection, Database, Later, Row
+from popdb.store.database import Connection, Database, Row, StartRead
 from popdb.version import __version__
 from popdb.whole_file import whole_file
 
@@ -66,7 +66,9 @@ def _runs(connection: Connection, scenarios: Sequence[str]) -> list[Row]:
     ]
 
 
-def _data(later: Later, shown: list[Contents], invented: bool, is_region: bool) -> dict[str, Any]:
+def _data(
+    later: StartRead, shown: list[Contents], invented: bool, is_region: bool
+) -> dict[str, Any]:
     areas = list({area.key: area for each in reversed(shown) for area in each.areas}.values())
     position = {area.key: index for index, area in enumerate(areas)}
     members = {key: own for each in reversed(shown) for key, own in each.members.items()}
