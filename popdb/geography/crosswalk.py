@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import repeat
 
 import numpy as np
 
@@ -40,17 +39,16 @@ def crosswalk(
 ) -> Crosswalk:
     position = {fips: index for index, fips in enumerate(targets)}
     moves = _moves(set(sources), source_year, position.keys(), target_year)
-    unchanged = position | {fips: -1 for fips, shares in moves.items() if shares}
-    same = np.fromiter(map(unchanged.get, sources, repeat(-1)), int, len(sources))
-    moved, unmatched = [], []
-    for index in np.flatnonzero(same < 0).tolist():
-        shares = moves.get(sources[index], {})
-        moved += [(index, position[to], share) for to, share in shares.items() if to in position]
+    links, unmatched = [], []
+    for index, fips in enumerate(sources):
+        shares = moves.get(fips) or {}
+        if not shares and fips in position:
+            links.append((index, position[fips], 1.0))
+            continue
+        links += [(index, position[to], share) for to, share in shares.items() if to in position]
         if not shares.keys() & position.keys():
-            unmatched.append(sources[index])
-    kept = np.c_[np.arange(len(same)), same, np.ones(len(same))][same >= 0]
-    links = np.r_[kept, np.array(moved, float).reshape(-1, 3)]
-    source, target, weight = links[np.argsort(links[:, 0], kind="stable")].T
+            unmatched.append(fips)
+    source, target, weight = np.array(links, float).reshape(-1, 3).T
     return Crosswalk(source.astype(int), target.astype(int), weight, len(targets), unmatched)
 
 
